@@ -1,0 +1,1 @@
+"""Bayesian inference of a non-local proliferation model of tumour spheroids."""
