@@ -1,0 +1,65 @@
+title: Bayesian inference of a non-local proliferation model
+author: The spheroid_lib developers
+copyright: "2026"
+
+exclude_patterns: [".*"]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  # book/_tools/strict_build.py empties this cache and refills it at the start of every build.
+  execute_notebooks: cache
+  raise_on_error: true
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+latex:
+  use_jupyterbook_latex: false
+
+sphinx:
+  local_extensions:
+    strict_build: book/_tools
+  config:
+    # In full, to leave out Jupyter Book's default sphinx_thebe, whose script throws an error.
+    extensions:
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - myst_nb
+      - jupyter_book
+      - sphinx_comments
+      - sphinx_external_toc
+      - sphinx_design
+      - sphinx_book_theme
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinxcontrib.bibtex
+      - sphinx_proof
+      - sphinx-mathjax-offline
+      - strict_build
+    include_patterns: ["book/*.md"]
+    language: en
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_context: {default_mode: auto}
+    html_show_copyright: false
+    # A summary is fetched from the page, which browsers forbid when the book is read from disk.
+    html_show_search_summary: false
+    html_theme_options:
+      home_page_in_toc: true
+      navbar_persistent: []
+      search_bar_text: Search this book
+      use_download_button: false
+      use_fullscreen_button: false
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    myst_heading_anchors: 3
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    default_role: literal
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
