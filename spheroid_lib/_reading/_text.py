@@ -1,0 +1,116 @@
+"""Delimited text to a table: the encoding and the separator."""
+
+import codecs
+import csv
+import io
+import re
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from ._table import HEAD, Table, check_cells, is_value, split_header
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Bytes that are not UTF-8 decode to these surrogates.
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+
+
+def read_text(source: str, data: bytes, encoding: str | None, time: str | None) -> Table:
+    """Read comma-, semicolon- or tab-separated bytes."""
+    text, guessed = _decode(source, data, encoding)
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(
+            f"{source}, line {line}: a NUL character, so this is not plain text. "
+            "Save it as CSV or xlsx, or pass --encoding."
+        )
+    if not text.strip():
+        raise ValueError(f"{source} is empty.")
+    text = re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
+    lines = text.split("\n")
+    try:
+        separator, head = _separator(source, "\n".join(lines[:HEAD]))
+        # A quoted line break spreads one row's separators over several lines.
+        width = max(*map(len, head), 1 + max(line.count(separator) for line in lines))
+        check_cells(source, len(lines), width)
+        del lines
+        frame = pd.read_csv(
+            io.StringIO(separator * (width - 1) + "\n" + text),
+            sep=separator,
+            header=None,
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+    except (csv.Error, pd.errors.ParserError) as error:
+        raise ValueError(
+            f"{source} cannot be split into cells; look for an unclosed quotation mark "
+            f"({str(error).strip()})."
+        ) from None
+    table, top = split_header(source, frame.to_numpy()[1:], np.arange(1, len(frame)), time)
+    _check_alignment(table, len(head[top]) if top < len(head) else width)
+    remarks = table.remarks
+    if guessed:
+        remarks += (
+            "The file is not UTF-8, and was read as Windows-1252; --encoding changes that.",
+        )
+    return replace(table, separator=separator, guessed_encoding=guessed, remarks=remarks)
+
+
+def _decode(source: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
+    """The text, and whether its code page is a guess."""
+    encoding = encoding or next((name for m, name in _MARKS.items() if data.startswith(m)), None)
+    for name, high in (("utf-16-le", data[1:200:2]), ("utf-16-be", data[:200:2])):
+        if encoding is None and 2 * high.count(0) > len(high):
+            encoding = name
+    try:
+        return data.decode(encoding or "utf-8"), False
+    except LookupError:
+        raise ValueError(f'--encoding "{encoding}" is unknown. Try utf-8 or cp1252.') from None
+    except UnicodeError as error:
+        if encoding:
+            raise ValueError(
+                f"{source} is not {encoding} text ({error}). Check --encoding."
+            ) from None
+    return data.decode("utf-8", "surrogateescape").translate(_WESTERN), True
+
+
+def _separator(source: str, sample: str) -> tuple[str, list[list[str]]]:
+    """The separator that isolates values, and the sample split by it.
+
+    The comma comes last because it also splits decimal commas.
+    """
+    heads, scores = {}, {}
+    for separator in "\t;|,":
+        reader = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
+        heads[separator] = list(islice(reader, HEAD))
+        split = [row for row in heads[separator] if len(row) > 1]
+        valued = sum(any(is_value(cell.strip()) for cell in row) for row in split)
+        scores[separator] = valued + len(split) / (4 * HEAD)
+    for separator, score in scores.items():
+        if 2 * score > max(scores.values()):
+            return separator, heads[separator]
+    raise ValueError(
+        f"{source} has only one column. A time and a size are needed, "
+        "separated by commas, semicolons or tabs."
+    )
+
+
+def _check_alignment(table: Table, width: int) -> None:
+    """Refuse numbers beyond the header's last cell: their row has slipped sideways."""
+    beyond = table.cells[:, width:]
+    for row, column in np.argwhere(beyond != ""):
+        if is_value(beyond[row, column].strip()):
+            raise ValueError(
+                f"{table.source}, row {table.rows[row]} has more cells than the header. Name every "
+                "column, and put quotation marks round numbers or labels that hold the separator."
+            )

@@ -1,0 +1,93 @@
+"""An xlsx workbook to a table."""
+
+import io
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import openpyxl
+
+from ._table import HEAD, UNSAVED, Table, check_cells, find_header, listed, split_header
+
+MOST_UNPACKED_BYTES = 300_000_000
+
+
+def read_workbook(source: str, data: bytes, sheet: str | None, time: str | None) -> Table:
+    """Read the named sheet, or the only one that holds measurements."""
+    with _errors(source):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
+        raise ValueError(
+            f"{source} unpacks to more than the limit of {MOST_UNPACKED_BYTES / 1e6:g} MB. "
+            "Save the sheet as CSV."
+        )
+    with _errors(source):
+        sheets = _sheets(data, saved_values=True)
+        visible = [name for name, page in sheets.items() if page.sheet_state == "visible"]
+        heads = {name: list(islice(sheets[name].values, HEAD)) for name in visible}
+    if sheet is None:
+        chosen = [name for name in visible if find_header(heads[name], time) is not None]
+        chosen = chosen or [name for name in visible if any(map(any, heads[name]))] or visible[:1]
+    else:
+        chosen = [name for name in sheets if name.casefold() == str(sheet).casefold()]
+    if len(chosen) != 1:
+        problem = "several sheets could be meant" if chosen else f'there is no sheet "{sheet}"'
+        raise ValueError(
+            f"{source}: {problem}. Pass --sheet with one of {listed(chosen or sheets)}."
+        )
+    name = chosen[0]
+    source = f'{source}, sheet "{name}"' if len(sheets) > 1 else source
+    rows, width = {}, 0
+    for number, row in _rows(source, data, archive, sheets[name]):
+        rows[number], width = row, max(width, len(row))
+        check_cells(source, len(rows), width)
+    cells = np.full((len(rows), width), None, dtype=object)
+    for i, row in enumerate(rows.values()):
+        cells[i, : len(row)] = row
+    return split_header(source, cells, np.array(list(rows)), time)[0]
+
+
+def _sheets(data: bytes, saved_values: bool) -> dict[str, Any]:
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=saved_values)
+    for page in book.worksheets:
+        page.reset_dimensions()  # some programs record a wrong extent, which would hide rows
+    return {page.title: page for page in book.worksheets}
+
+
+def _rows(
+    source: str, data: bytes, archive: zipfile.ZipFile, page: Any
+) -> Iterator[tuple[int, list[object]]]:
+    """Each filled row with its number. A formula that was never computed is not an empty cell."""
+    with _errors(source):
+        parts = (name for name in archive.namelist() if "worksheets/" in name)
+        has_formulas = any(re.search(rb"[<:]f[ >]", archive.read(name)) for name in parts)
+        formulas = _sheets(data, saved_values=False)[page.title].rows if has_formulas else iter(())
+        for number, cells in enumerate(page.rows, start=1):
+            row = [str(cell.value) if cell.data_type == "b" else cell.value for cell in cells]
+            for j, written in enumerate(next(formulas, ())):
+                if written.data_type == "f" and row[j] is None and cells[j].data_type == "n":
+                    row[j] = UNSAVED
+            while row and row[-1] is None:
+                row.pop()
+            if row:
+                yield number, row
+
+
+@contextmanager
+def _errors(source: str) -> Iterator[None]:
+    """Turn the many ways in which a damaged workbook fails into one message."""
+    damage = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, SyntaxError)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
+            yield
+    except (*damage, LookupError, TypeError, ValueError, AttributeError) as error:
+        raise ValueError(
+            f"{source} is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV."
+        ) from None
