@@ -43,11 +43,11 @@ def read(chapter: Path) -> NotebookNode:
     return myst_nb_reader_plugin(str(chapter))
 
 
-def execute(chapter: Path, **environment: str) -> NotebookNode:
+def execute(chapter: Path) -> NotebookNode:
     """Run a chapter in its own folder, with this Python whatever kernels are installed."""
     notebook, start = read(chapter), time.perf_counter()
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PATH": path, **environment}
+    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PATH": path}
     with TemporaryDirectory() as sockets:
         kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
         if os.name == "posix":  # Kernels that start together can pick the same TCP port.

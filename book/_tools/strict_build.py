@@ -1,9 +1,7 @@
 """Sphinx extension: every build runs every chapter afresh, and any warning fails it."""
 
 import shutil
-from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
@@ -22,14 +20,10 @@ def _execute_chapters(app: Sphinx, env: BuildEnvironment, names: list[str]) -> N
     shutil.rmtree(cache, ignore_errors=True)
     pages = [Path(env.doc2path(name)) for name in names]
     executable = list(filter(chapters.is_chapter, pages))
-    # Numba's own cache misses an edit to a function that is called from another file.
-    with TemporaryDirectory() as compiled:
-        try:
-            notebooks = chapters.for_each(
-                executable, partial(chapters.execute, NUMBA_CACHE_DIR=compiled)
-            )
-        except chapters.ChapterError as error:
-            raise SphinxError(str(error)) from None
+    try:
+        notebooks = chapters.for_each(executable, chapters.execute)
+    except chapters.ChapterError as error:
+        raise SphinxError(str(error)) from None
     for chapter, notebook in zip(executable, notebooks, strict=True):
         chapters.hand_to_sphinx(chapter, notebook, cache)
 

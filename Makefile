@@ -1,0 +1,53 @@
+# Each target sets up what it needs in .venv. Only make and Python 3.11 to 3.13 are required.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+
+export OPENBLAS_NUM_THREADS ?= 1
+
+.PHONY: book test test-site lint pair preview benchmark table pins clean
+.NOTPARALLEL:
+
+book: $(READY)
+	rm -rf _build/html _build/.doctrees
+	$(BIN)/jupyter-book build .
+
+test: $(READY)
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest -n 2 --dist loadfile -m "not site" \
+		--nbval --nbval-current-env tests book
+
+test-site: book
+	$(BIN)/pytest -m site
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+pair: $(READY)
+	$(BIN)/python book/_tools/pair.py $(CHAPTERS)
+
+preview: $(READY)
+	$(BIN)/python book/_tools/pair.py $(CHAPTERS) --preview _build/preview
+
+benchmark: $(READY)
+	$(BIN)/python $(if $(wildcard benchmarks/__main__.py),-m benchmarks,benchmarks/run.py)
+
+table: $(READY)
+	$(BIN)/python -m spheroid_lib._table_builder
+
+pins: $(READY)
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-annotate \
+		--custom-compile-command "make pins" --group dev pyproject.toml -o requirements.txt $(UPGRADE)
+
+clean:
+	rm -rf _build dist .venv .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	find . -name __pycache__ -prune -exec rm -rf {} +
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))' || \
+		{ echo 'Python 3.11 to 3.13 is needed. Name one: make book PYTHON=python3.13'; exit 1; }
+	"$$($(PYTHON) -c 'import sys; print(sys._base_executable)')" -m venv --clear .venv
+	$(BIN)/python -m pip install --quiet --no-deps -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
+	touch $@
