@@ -17,11 +17,12 @@ def choose_columns(
     keys = [] if group is None else table.find_all(group, "--group")
     sizes = [] if size is None else table.find_all(size, "--size")
     clock = _time_column(table, keys + sizes) if time is None else table.find(time, "--time")
-    sizes = sizes or _size_columns(table, [clock, *keys])
+    has_wells = "well" in map(plain, table.names)
+    sizes = sizes or _size_columns(table, [clock, *keys], per_well and not has_wells)
     if twice := {clock} & {*sizes, *keys} or {*sizes} & {*keys}:
         raise table.error(f"{table.listed(twice)} can be only one of --time, --size and --group.")
     if per_well and not is_wide(table, sizes):
-        if "well" not in map(plain, table.names):
+        if not has_wells:
             raise table.error(
                 '--per-well needs a column for each well, or a column "Well". Name the column '
                 "that tells the spheroids apart with --group."
@@ -53,17 +54,20 @@ def _time_column(table: Table, taken: list[int]) -> int:
     return found[0]
 
 
-def _size_columns(table: Table, taken: list[int]) -> list[int]:
+def _size_columns(table: Table, taken: list[int], wide: bool) -> list[int]:
     """The only column that could be the size, or the wells of a wide table."""
     headers = {j: read_header(name) for j, name in enumerate(table.names) if j not in taken}
-    headers = {j: h for j, h in headers.items() if not (h.is_auxiliary or h.is_time)}
+    headers = {j: h for j, h in headers.items() if not (h.is_spread or h.is_time)}
+    if not table.metric:  # beneath a metric, "10% serum" is a treatment
+        headers = {j: header for j, header in headers.items() if not header.is_auxiliary}
     numeric = {j for j in headers if table.holds_numbers(j) and not headers[j].is_identifier}
     unnamed = {j for j in headers if table.is_unnamed(j)}
     numeric -= unnamed & {0}  # the row numbers that R and pandas write
     sizes = {j for j, header in headers.items() if header.is_size}
     sizes = sizes & numeric or sizes
     sizes |= {j for j in unnamed & numeric if j - 1 in sizes}
-    wells = {j for j, header in headers.items() if header.is_well}
+    stems = {header.stem for header in headers.values() if header.is_well}
+    wells = {j for j, header in headers.items() if header.stem in stems}
     if table.metric:  # the columns are named after their wells, or else after their treatments
         found = sorted(wells if are_replicates(table, wells) else wells | (numeric - unnamed))
     else:
@@ -73,7 +77,8 @@ def _size_columns(table: Table, taken: list[int]) -> list[int]:
         raise table.error(f"no size column was found among {columns}. Name it with --size.")
     for j in found:
         table.find(table.names[j], "--size")
-    if not (table.metric or are_replicates(table, found)):
+    wide = wide and len({(headers[j].measure, headers[j].size_unit) for j in found}) == 1
+    if not (wide or table.metric or are_replicates(table, found)):
         raise table.error(
             f"the size could be any of {table.listed(found)}. Choose one with --size, or list "
             "several if they are replicates."

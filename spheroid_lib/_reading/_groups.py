@@ -1,6 +1,7 @@
 """Rows to named groups, and what pooling the rest of the labels hides."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._checks import Array
-from ._headers import read_header
+from ._headers import plain, read_header
 from ._table import UNSAVED, Table, listed, text_of
 
 MOST_GROUPS = 10_000
@@ -92,6 +93,19 @@ def pooled_labels(
             warning = f'Rows that differ in column "{name}" ({shown}) are pooled.'
             warnings[f"{warning} Add it to --group to fit them apart."] = set(mixed.tolist())
     return warnings
+
+
+def similar_labels(labels: list[list[str]]) -> dict[str, set[int]]:
+    """A warning for each set of groups that may be one, typed in two ways."""
+    alike = defaultdict(set)
+    for code, parts in enumerate(labels):
+        alike[tuple(plain(part).replace(" ", "").rstrip(".") for part in parts)].add(code)
+    return {
+        f"Groups {listed(sorted(_name(labels[code]) for code in codes))} are spelt almost alike, "
+        "and are kept apart.": codes
+        for codes in alike.values()
+        if len(codes) > 1
+    }
 
 
 def _labels(table: Table, column: int, rows: Codes) -> tuple[Codes, list[str]]:

@@ -31,12 +31,13 @@ _TIME_UNITS = {
 }
 _UNIT = "|".join([*(f"(?:{unit})[23]?" for unit in _SIZE_UNITS.values()), *_TIME_UNITS.values()])
 _TIME = "time|timepoint|timestamp|datetime|date|elapsed|age|days?|hours?|hrs?|minutes|weeks?|^t"
+_SPREAD = "sd|std|stdev|stddev|stderr|dev|deviation|se|sem|err|errors?|ci|cv|iqr|variance"
 _NOT_SIZE = (
-    "sd|std|stdev|stddev|stderr|dev|deviation|se|sem|err|errors?|ci|cv|iqr|variance|n|counts?|"
-    "confluence|intensity|eccentricity|perimeter|surface|percent|fraction|ratio|fold|change|"
-    r"relative|normali[sz]ed|log\d*|ln|notes?|comments?|remarks?"
+    "n|counts?|confluence|intensity|eccentricity|perimeter|surface|percent|fraction|ratio|"
+    r"fold|change|relative|normali[sz]ed|log\d*|ln|notes?|comments?|remarks?"
 )
 _REPLICATE = "well|spheroid|sphere|rep|replicate|sample|image"
+_NUMBERING = rf"((?:{_REPLICATE}) )[a-z]\b|\b(?![umncp][mx][23]\b)[a-z]{{1,2}}\d+\b|\d+"
 _FACTOR = r"(?<![a-z])[x×*]\s*10(?:0|\^)|10\s*(?:\^|⁻?[²³⁴-⁹])|\b1e[+-]?\d|\b1,?000\s*[uµμm]m\b"
 
 
@@ -52,6 +53,7 @@ class Header:
     is_size: bool
     is_well: bool  # one replicate's column, such as "B2" or "Spheroid 3"
     is_identifier: bool  # names the replicate in each row, such as "Well"
+    is_spread: bool  # an error bar
     is_auxiliary: bool  # an error bar, a count or another quantity that is not a size
     is_unit: bool  # holds a unit and nothing else
     has_factor: bool  # such as "Area (10³ µm²)"
@@ -68,7 +70,8 @@ def plain(text: str) -> str:
 def read_header(text: str) -> Header:
     """Interpret one header, or the value of a unit flag."""
     words = _words(text)
-    auxiliary = _has(_NOT_SIZE, words) or "%" in text or "±" in text
+    spread = _has(_SPREAD, words) or "±" in text
+    auxiliary = spread or _has(_NOT_SIZE, words) or "%" in text
     measure = None if auxiliary else _which(_MEASURES, words)
     if not measure and not _has("size", words):
         words = _words(re.sub(r"(?<![A-Za-z])[nuµμm]M\b", "molar", text))
@@ -89,10 +92,11 @@ def read_header(text: str) -> Header:
         is_size=sized and not auxiliary,
         is_well=_has(rf"[a-p]\d{{1,3}}|(?:{_REPLICATE}) ?\d+", words) and not auxiliary,
         is_identifier=_has(f"(?:{_REPLICATE}|id)$", words),
+        is_spread=spread,
         is_auxiliary=auxiliary,
         is_unit=bool(re.fullmatch(_UNIT, words)),
         has_factor=bool(re.search(_FACTOR, text, re.IGNORECASE)),
-        stem=re.sub(r"\b(?![umncp][mx][23]\b)[a-z]{1,2}\d+\b|\d+", "#", words),
+        stem=re.sub(_NUMBERING, r"\1#", words),
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from .._checks import Array, finite, positive_number
 from .._data import FEWEST_TIMES, GrowthData
 from ._columns import are_replicates, choose_columns, is_wide
-from ._groups import BLANK, check_groups, label_rows, pooled_labels, split
+from ._groups import BLANK, check_groups, label_rows, pooled_labels, similar_labels, split
 from ._headers import DIMENSION, PER_DAY, plain, read_header
 from ._sizes import read_radii
 from ._sources import Source, read_table
@@ -86,8 +86,9 @@ def read_measurements(
         The size column, or the wells of a wide table, as a list or separated by commas. Columns
         of error bars and counts are never chosen by default.
     group : str or list of str, optional
-        Columns whose labels divide the rows into separate series. Labels stay text, and an empty
-        one is ``(blank)``. Without groups, the one series is named after the file.
+        Columns whose labels divide the rows into separate series. Labels stay text, letter case
+        included, and an empty one is ``(blank)``. Without groups, the one series is named after
+        the file.
     measure : {"radius", "diameter", "area", "volume"}, optional
         What the sizes are. An area is the projection of a sphere.
     size_unit : {"um", "mm", "px"}, optional
@@ -164,16 +165,16 @@ def read_measurements(
 
     unused = sorted(set(range(len(table.names))) - {clock, *sizes, *keys})
     codes, labels = label_rows(table, keys, rows)
-    pooled = pooled_labels(table, unused, rows[inside], codes[inside])
+    warnings = pooled_labels(table, unused, rows[inside], codes[inside]) | similar_labels(labels)
     wells = [table.names[j] for j in sizes] if per_well and is_wide(table, sizes) else []
     if size is None and not wells and not are_replicates(table, sizes):
         warning = f"Columns {table.listed(sizes)} are pooled. Pass --per-well to fit them apart."
-        pooled[warning] = set(range(len(labels)))
+        warnings[warning] = set(range(len(labels)))
     check_groups(table, len(labels) * max(1, len(wells)))
     stem = Path(source).stem if isinstance(source, str | os.PathLike) else "spheroid"
     groups, failures = {}, {}
     for name, code, days, radii in split(codes[inside], labels, wells, day[inside], radius[inside]):
-        notes = [warning for warning, mixed in pooled.items() if code in mixed]
+        notes = [warning for warning, mixed in warnings.items() if code in mixed]
         notes += [f"These rows lack a label in {table.listed(keys)}."] * (BLANK in labels[code])
         try:
             groups[name or stem] = _series(name or stem, days, radii, notes)
@@ -197,7 +198,7 @@ def read_measurements(
         _dropped(radius[inside]),
         f"Cannot be fitted: {listed(failures)}." * bool(failures),
         f"Not used: {table.listed(ignored)}." * bool(ignored),
-        *pooled,
+        *warnings,
         *table.remarks,
     ]
     return Measurements(groups, failures, " ".join(filter(None, said)))

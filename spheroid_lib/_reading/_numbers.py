@@ -21,6 +21,7 @@ _NUMBER = {
 }
 _TO_PYTHON = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS = "may have a decimal mark or a thousands separator. Pass --decimal point or comma."
 
 
 def read_numbers(table: Table, columns: list[int], decimal: str | None) -> Array:
@@ -44,8 +45,7 @@ def read_numbers(table: Table, columns: list[int], decimal: str | None) -> Array
         )
         for i, text in texts.items():
             if _EITHER.fullmatch(text) and (mark not in text or (hundreds and len(text) == 5)):
-                problem = "may have a decimal mark or a thousands separator."
-                raise refuse(i, f"{problem} Pass --decimal point or --decimal comma.")
+                raise refuse(i, _AMBIGUOUS)
 
     values = np.full(len(cells) + 1, np.nan)  # code -1, an absent cell, takes the last entry
     for i, cell in enumerate(cells):
@@ -60,6 +60,12 @@ def read_numbers(table: Table, columns: list[int], decimal: str | None) -> Array
             raise refuse(i, f"is not a number with a decimal {name}. Mend it, or check --decimal.")
         elif texts[i].casefold() not in MISSING:
             raise refuse(i, "is not a number.")
+    if decimal is None:
+        # Among values such as 150.5, the value 160,125 may be a slip rather than a huge size.
+        grouped = [i for i, text in texts.items() if mark not in text and _EITHER.fullmatch(text)]
+        rest = np.nanmax(np.delete(values, grouped), initial=0)
+        if grouped and 0 < 100 * rest < values[grouped].min():
+            raise refuse(grouped[0], _AMBIGUOUS)
     if np.isinf(values).any():
         raise refuse(int(np.isinf(values).argmax()), "is not a finite number.")
     return values[codes].reshape(-1, len(columns))

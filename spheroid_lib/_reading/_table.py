@@ -111,7 +111,7 @@ def listed(names: Iterable[str]) -> str:
 def text_of(cell: object) -> str:
     """A cell as a spreadsheet would show it, trimmed."""
     if isinstance(cell, str):
-        return unicodedata.normalize("NFC", cell).strip()
+        return " ".join(unicodedata.normalize("NFC", cell).split())
     return "" if pd.isna(cell) is True else str(cell).removesuffix(".0")
 
 
@@ -171,7 +171,7 @@ def split_header(
         top -= 1
     names, start = head[top], top + 1
     if start < len(head) and _is_units_row(head[start]):
-        units = [f" ({unit.strip('()[]')})" if unit else "" for unit in head[start]]
+        units = [f" ({u.strip('()[]')})" * (u.casefold() not in MISSING) for u in head[start]]
         names, start = [name + unit for name, unit in zip(names, units, strict=True)], start + 1
     titles = (" ".join(filter(None, row)) for row in head[:top])
     metric = next((t[7:].strip() for t in titles if t.casefold().startswith("metric:")), "")

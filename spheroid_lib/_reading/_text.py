@@ -5,7 +5,6 @@ import csv
 import io
 import re
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -37,7 +36,8 @@ def read_text(source: str, data: bytes, encoding: str | None, time: str | None) 
     text = re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
     lines = text.split("\n")
     try:
-        separator, head = _separator(source, "\n".join(lines[:HEAD]))
+        separator = _separator(source, lines[:HEAD])
+        head = _split(lines[:HEAD], separator)
         # A quoted line break spreads one row's separators over several lines.
         width = max(*map(len, head), 1 + max(line.count(separator) for line in lines))
         check_cells(source, len(lines), width)
@@ -84,21 +84,20 @@ def _decode(source: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
     return data.decode("utf-8", "surrogateescape").translate(_WESTERN), True
 
 
-def _separator(source: str, sample: str) -> tuple[str, list[list[str]]]:
-    """The separator that isolates values, and the sample split by it.
+def _split(lines: list[str], separator: str) -> list[list[str]]:
+    return list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
 
-    The comma comes last because it also splits decimal commas.
-    """
-    heads, scores = {}, {}
+
+def _separator(source: str, lines: list[str]) -> str:
+    """The separator that isolates values. The comma comes last: it also splits decimal commas."""
+    scores = {}
     for separator in "\t;|,":
-        reader = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
-        heads[separator] = list(islice(reader, HEAD))
-        split = [row for row in heads[separator] if len(row) > 1]
-        valued = sum(any(is_value(cell.strip()) for cell in row) for row in split)
-        scores[separator] = valued + len(split) / (4 * HEAD)
+        rows = [row for row in _split([line[:500] for line in lines], separator) if len(row) > 1]
+        valued = sum(any(is_value(cell.strip()) for cell in row) for row in rows)
+        scores[separator] = valued + len(rows) / (4 * HEAD)
     for separator, score in scores.items():
         if 2 * score > max(scores.values()):
-            return separator, heads[separator]
+            return separator
     raise ValueError(
         f"{source} has only one column. A time and a size are needed, "
         "separated by commas, semicolons or tabs."

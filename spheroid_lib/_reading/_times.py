@@ -39,11 +39,12 @@ def read_days(
     stated, known = read_header(name).time_unit, values[~np.isnan(values)]
     if plain(name) == "elapsed" and (table.metric or "date time" in map(plain, table.names)):
         stated = "hours"
-    if "date" in plain(name) and not stated and known.size and known.min() > _SERIAL_DAYS[0]:
-        if known.max() > _SERIAL_DAYS[1]:
+    if re.search("date|stamp", plain(name)) and not stated and known.size:
+        if _SERIAL_DAYS[0] < known.min() <= known.max() < _SERIAL_DAYS[1]:
+            return values - known.min(), "spreadsheet dates, with day 0 at the earliest"
+        if known.max() > _SERIAL_DAYS[0] and unit != "seconds":
             problem = "is not a date. Write it like 2024-03-01."
             raise table.cell_error(int(np.nanargmax(values)), column, problem)
-        return values - known.min(), "spreadsheet dates, with day 0 at the earliest"
     if stated and unit and stated != unit:
         raise table.error(
             f'column "{name}" is in {stated}, but --time-unit says {unit}. '
@@ -65,7 +66,7 @@ def _dates(
     def refuse(cell: int, problem: str) -> ValueError:
         return table.cell_error(int(np.argmax(codes == cell)), column, problem)
 
-    texts = [c.isoformat() if isinstance(c, date) else " ".join(text_of(c).split()) for c in cells]
+    texts = [c.isoformat() if isinstance(c, date) else text_of(c) for c in cells]
     numeric = {i: found for i, text in enumerate(texts) if (found := _NUMERIC.fullmatch(text))}
     full = [text if _DATE.fullmatch(text) else None for text in texts]
     filled = np.array([text.casefold() not in MISSING for text in texts])

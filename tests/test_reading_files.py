@@ -1,0 +1,199 @@
+"""One synthetic series, saved in the ways that people and spreadsheets save it."""
+
+import re
+import zipfile
+from datetime import datetime
+
+import openpyxl
+import pytest
+from numpy.testing import assert_allclose
+
+from spheroid_lib._reading import read_measurements
+
+CLEAN = "Line,Day,Diameter (µm)\nMél,0,900.5\nMél,1.5,1000\nMél,3,1250.25\n"
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+ROWS = [
+    ["Line", "Day", "Diameter (µm)"],
+    ["Mél", 0, 900.5],
+    ["Mél", 1.5, 1000],
+    ["Mél", 3, 1250.25],
+]
+
+TEXTS = {
+    "clean": CLEAN,
+    "windows line ends": CLEAN.replace("\n", "\r\n"),
+    "old mac line ends": CLEAN.replace("\n", "\r"),
+    "tabs": CLEAN.replace(",", "\t"),
+    "decimal commas": EUROPEAN,
+    "tabs and decimal commas": EUROPEAN.replace(";", "\t"),
+    "thousands points": EUROPEAN.replace("1000", "1.000").replace("1250", "1.250"),
+    "thousands spaces": EUROPEAN.replace("1000", "1\u00a0000"),
+    "thousands commas": CLEAN.replace("1000", '"1,000"'),
+    "separator line": "sep=;\n" + EUROPEAN,
+    "titles": "Growth, plate 1\nDate,2024-03-01\nPassage,12\n\n" + CLEAN,
+    "two header rows": "Sample,Time,Size\n" + CLEAN,
+    "units row": CLEAN.replace("Day,Diameter (µm)", "Time,Diameter\n-,days,µm"),
+    "empty rows": CLEAN.replace("\n", "\n\n,,\n"),
+    "trailing separators": CLEAN.replace("\n", ",,\n"),
+    "spaces": CLEAN.replace(",", " , "),
+    "capitals": CLEAN.replace("Line,Day,Diameter (µm)", "LINE,DAY,DIAMETER (UM)"),
+    "decomposed accent": CLEAN.replace("é", "e\u0301"),
+    "extra columns": CLEAN.replace("\n", ",7,7\n").replace("7,7", "x,x", 1),
+    "quoted line break": CLEAN.replace("Diameter (µm)", '"Diameter\n(µm)"'),
+    "totals": CLEAN + "Total,4.5,3150.75\n",
+}
+
+
+def check(path, **options):
+    found = read_measurements(path, group="Line", **options)
+    assert list(found.groups) == ["Mél"]
+    assert not found.failures
+    assert_allclose(found.groups["Mél"].day, [0, 1.5, 3])
+    assert_allclose(found.groups["Mél"].radius, [0.45025, 0.5, 0.625125])
+
+
+def refused(path, message, **options):
+    with pytest.raises(ValueError, match=re.escape(message)):
+        read_measurements(path, **options)
+
+
+@pytest.fixture
+def save(tmp_path):
+    def save(content):
+        path = tmp_path / "growth.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def workbook(**sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        book.save(tmp_path / "growth.xlsx")
+        return tmp_path / "growth.xlsx"
+
+    return workbook
+
+
+@pytest.mark.parametrize("name", TEXTS)
+def test_text_layouts(save, name):
+    check(save(TEXTS[name]))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
+def test_encodings(save, encoding):
+    check(save(CLEAN.encode(encoding)))
+
+
+def test_another_code_page_is_asked_for(save):
+    path = save(CLEAN.replace("Mél", "Опыт").encode("cp1251"))
+    refused(path, "Pass --encoding", group="Line")
+    assert list(read_measurements(path, group="Line", encoding="cp1251").groups) == ["Опыт"]
+    refused(path, "is not utf-8 text", encoding="utf-8")
+    refused(path, "is unknown", encoding="latin-99")
+
+
+@pytest.mark.parametrize(
+    ("separator", "sizes", "decimal", "last"),
+    [
+        (",", "1.100 1.200 1.234", None, 1.234),
+        ("\t", "1.100 1.200 1.234", None, 1.234),
+        (";", "1,100 1,200 1,234", None, 1.234),
+        (";", "0.900 1.200 1.234", None, 1.234),
+        (";", "950,5 1.200 1.234", None, 1234),
+        (";", "1.100 1.200 1.234", "comma", 1234),
+        ("\t", "950 1,200 1,234", "point", 1234),
+        ("\t", "950 1,200 1,234", None, None),
+        ("\t", "950 1.200 1.234", None, None),
+        (";", "950 1,200 1,234", None, None),
+        (";", "1.100 1.200 1.234", None, None),
+        (";", "150,5 155,5 160.125", None, None),
+        (";", "150,5 155,5 160.5", None, None),
+    ],
+)
+def test_decimal_marks(save, separator, sizes, decimal, last):
+    rows = [f"{day}{separator}{size}" for day, size in enumerate(sizes.split())]
+    path = save("\n".join([f"Day{separator}radius_mm", *rows]))
+    if last is None:
+        refused(path, "--decimal")
+    else:
+        assert read_measurements(path, decimal=decimal).groups["growth"].radius[-1] == last
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "is empty"),
+        (",,\n,,\n", "is empty"),
+        ("Day,Radius (µm)\n", "no rows of data"),
+        ("Day\n1\n2\n", "only one column"),
+        (CLEAN + "Mél,4,1300,5\n", "row 5 has more cells than the header"),
+        (CLEAN + '"Mél,4,1300\n', "unclosed quotation mark"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not plain text"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "old .xls"),
+        (b"PK\x03\x04 cut short", "not a readable xlsx"),
+    ],
+)
+def test_unusable_files(save, content, message):
+    refused(save(content), message)
+
+
+def test_a_missing_file(tmp_path):
+    refused(tmp_path / "absent.csv", "cannot be read")
+
+
+def test_the_sheet_with_measurements_is_found_or_asked_for(workbook):
+    check(workbook(Notes=[["Passage", 12]], Data=[["Title"], [], *ROWS]))
+    path = workbook(One=ROWS[:3], Two=ROWS)
+    refused(path, 'Pass --sheet with one of "One", "Two"')
+    refused(path, 'no sheet "Three"', sheet="Three")
+    check(path, sheet="two")
+
+
+def test_date_cells_and_numbers_as_labels(workbook):
+    rows = [[2500, datetime(2024, 3, day, 6 * day), 1.234] for day in (1, 2, 3)]
+    path = workbook(Data=[["Cells", "Date", "radius_mm"], *rows])
+    data = read_measurements(path, group="Cells").groups["2500"]
+    assert_allclose(data.day, [0, 1.25, 2.5])
+    assert_allclose(data.radius, 1.234)
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        ("=C4*2", "the formula has no saved value"),
+        ("#DIV/0!", '"#DIV/0!" is not a number'),
+        (True, '"True" is not a number'),
+        (datetime(2024, 5, 1), '"2024-05-01 00:00:00" is not a number'),
+    ],
+)
+def test_cells_that_hold_no_number(workbook, cell, message):
+    path = workbook(Data=[*ROWS, [], ["Mél", 4, cell]])
+    refused(path, f'growth.xlsx, row 6, column "Diameter (µm)": {message}')
+
+
+def test_formulas_give_their_saved_values(workbook, tmp_path):
+    path = workbook(Data=[*ROWS[:3], ["Mél", 3, "=C3+250.25"], ["Mél", 4, '=""']])
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "saved.xlsx", "w") as new:
+        for name in old.namelist():
+            xml = re.sub(rb"250.25</f><v ?(/>|></v>)", b"250.25</f><v>1250.25</v>", old.read(name))
+            new.writestr(name, xml.replace(b'r="C5"', b'r="C5" t="str"'))
+    check(tmp_path / "saved.xlsx")
+
+
+def test_limits(save, tmp_path):
+    with (tmp_path / "large.csv").open("wb") as file:
+        file.truncate(200_000_001)
+    refused(tmp_path / "large.csv", "limit of 200 MB")
+    refused(save("Day,radius_mm" + "," * 6000 + "\n1,1" * 6000), "limit of 30,000,000 cells")
+    with zipfile.ZipFile(tmp_path / "large.xlsx", "w") as archive:
+        archive.writestr("sheet.xml", "")
+        archive.getinfo("sheet.xml").file_size = 300_000_001
+    refused(tmp_path / "large.xlsx", "limit of 300 MB")
