@@ -59,6 +59,8 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     default_role: literal
     autodoc_member_order: bysource
+    maximum_signature_line_length: 70
+    toc_object_entries_show_parents: hide
     autodoc_typehints: none
     napoleon_google_docstring: false
     napoleon_use_ivar: true

@@ -29,7 +29,8 @@ def site():
     return folder
 
 
-@pytest.fixture(scope="session")
+# Playwright keeps an event loop running, which must not outlive the module that needs it.
+@pytest.fixture(scope="module")
 def browser():
     """A headless Chromium, driven by Playwright."""
     named = os.environ.get("CHROMIUM")
