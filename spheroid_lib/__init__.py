@@ -1,1 +1,83 @@
-"""Bayesian inference of a non-local proliferation model of tumour spheroids."""
+"""Bayesian inference of a non-local proliferation model of tumour spheroids.
+
+The public interface is the names in ``__all__``. Times are in days and lengths in mm.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._data import GrowthData
+from ._datasets import load_dataset
+from ._fitting import __version__ as __version__
+from ._fitting import fit
+from ._measures import flat_norm, total_variation_norm
+from ._model import front_speed, radial_kernel
+from ._modes import Mode, find_modes
+from ._observation import simulate
+from ._particles import ParticleSolution, solve_particles
+from ._posterior import LogPosterior
+from ._priors import Prior, named_prior
+from ._radius import colony_radius
+from ._result import FitResult, Prediction
+from ._sampler import Chains, metropolis
+from ._solver import Solution, solve
+
+if TYPE_CHECKING:
+    from ._plots import (
+        plot_autocorrelation,
+        plot_corner,
+        plot_fit,
+        plot_map,
+        plot_marginals,
+        plot_traces,
+    )
+    from ._reading import Measurements, read_measurements
+
+__all__ = [
+    "Chains",
+    "FitResult",
+    "GrowthData",
+    "LogPosterior",
+    "Measurements",
+    "Mode",
+    "ParticleSolution",
+    "Prediction",
+    "Prior",
+    "Solution",
+    "colony_radius",
+    "find_modes",
+    "fit",
+    "flat_norm",
+    "front_speed",
+    "load_dataset",
+    "metropolis",
+    "named_prior",
+    "plot_autocorrelation",
+    "plot_corner",
+    "plot_fit",
+    "plot_map",
+    "plot_marginals",
+    "plot_traces",
+    "radial_kernel",
+    "read_measurements",
+    "simulate",
+    "solve",
+    "solve_particles",
+    "total_variation_norm",
+]
+
+# These need Matplotlib or pandas, which are imported only when one of them is first used.
+_LAZY = {name: "_plots" for name in __all__ if name.startswith("plot_")} | {
+    "Measurements": "_reading",
+    "read_measurements": "_reading",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_LAZY[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,5 +1,6 @@
 """Argument checks whose errors name the argument and the offending value."""
 
+from collections.abc import Collection
 from numbers import Integral
 
 import numpy as np
@@ -39,6 +40,14 @@ def positive_number(name: str, value: ArrayLike) -> float:
     return float(array)
 
 
+def time_series(elapsed_days: ArrayLike) -> Array:
+    """Return one or more non-negative times as a one-dimensional array."""
+    days = np.atleast_1d(non_negative("elapsed_days", elapsed_days))
+    if days.ndim != 1 or not days.size:
+        raise ValueError(f"elapsed_days must be a list of times, got shape {days.shape}.")
+    return days
+
+
 def fraction(name: str, value: float) -> float:
     """Return `value` as a float strictly between 0 and 1."""
     value = positive_number(name, value)
@@ -57,6 +66,20 @@ def whole(name: str, value: object, least: int, most: int | None = None) -> int:
     if most is not None and number > most:
         raise ValueError(f"{name} must be at most {most:,}, got {number:,}.")
     return number
+
+
+def choice(name: str, value: object, options: Collection[str]) -> str:
+    """Return `value`, which must be one of `options`."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"Unknown {name} {value!r:.80}. Choose from {', '.join(options)}.")
+    return value
+
+
+def generator(seed: int | np.random.Generator | None) -> np.random.Generator:
+    """Return a random generator for a seed, or the generator itself."""
+    if seed is not None and not isinstance(seed, np.random.Generator):
+        seed = whole("seed", seed, 0)
+    return np.random.default_rng(seed)
 
 
 def _require(name: str, array: Array, good: NDArray[np.bool_], quality: str) -> Array:

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import Array, finite, non_negative, positive, positive_number
+from ._model import EDGE_FACTOR
 
-EDGE_FACTOR = 1.065
 FEWEST_TIMES = 3
 
 

@@ -1,0 +1,162 @@
+"""From measurements to a result: find the modes, sample, and check the run."""
+
+from importlib.metadata import version
+
+import numpy as np
+
+from ._checks import Array, generator, whole
+from ._data import GrowthData
+from ._diagnostics import convergence_faults, ess_and_r_hat, major, posterior_warnings
+from ._model import MASS_FRACTION, STEEPNESS, front_speed
+from ._modes import as_modes, peaks_that_matter
+from ._optimiser import Peak
+from ._posterior import Law, LogPosterior
+from ._priors import Prior
+from ._result import FitResult
+from ._sampler import Chains, check_lengths, metropolis
+
+__version__ = version("spheroid-lib")
+
+_STORED = 40_000  # draws kept by default, over all chains
+_WANTED_ESS = 2000
+_LEAST_STORED = 10  # in each chain, for the diagnostics
+
+
+def fit(
+    data: GrowthData,
+    prior: Prior | str = "paper",
+    *,
+    chains: int = 4,
+    iterations: int | None = None,
+    burn_in: int | None = None,
+    seed: int | np.random.Generator | None = None,
+    proposal: str = "shaped",
+    thin: int | None = None,
+    law: Law | None = None,
+    q: float = STEEPNESS,
+    mass_fraction: float = MASS_FRACTION,
+    threads: int | None = None,
+    progress: bool = True,
+) -> FitResult:
+    """Fit the model to one series: find the posterior's modes, then sample it by `metropolis`.
+
+    Chains start around the major modes in turn, so R-hat notices if they cannot cross between them.
+
+    Parameters
+    ----------
+    data : GrowthData
+        The measurements.
+    prior : Prior or {"paper", "paper-undivided", "released-code"}
+        See `named_prior`, which also takes a doubling time and a cell diameter.
+    chains : int
+        Number of independent chains.
+    iterations : int, optional
+        Steps per chain, burn-in included. The default is 250,000, falling to 50,000 for a series
+        with many distinct times, and 20,000 for a `law`. A default run that has not converged, or
+        whose ESS is below 2,000, is redone four times as long, at most twice.
+    burn_in : int, optional
+        Default: a fifth of the iterations.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same draws. Without one, a seed is drawn and recorded.
+    proposal : {"shaped", "isotropic"}
+        "isotropic" is the paper's.
+    thin : int, optional
+        Store every `thin`-th state. The default stores at most 40,000 in all; 1 stores everything.
+    law, q, mass_fraction
+        As in `LogPosterior`.
+    threads, progress
+        As in `metropolis`.
+    """
+    posterior = LogPosterior(data, prior, law=law, q=q, mass_fraction=mass_fraction)
+    if seed is None or isinstance(seed, np.random.Generator):
+        seed = int(generator(seed).integers(2**32))
+    seed = whole("seed", seed, 0)
+    if iterations is None:
+        usual = 20_000 if law else int(np.clip(2_500_000 // len(set(data.day)), 50_000, 250_000))
+        extra = 0 if burn_in is None else whole("burn_in", burn_in, 0)
+        lengths = [extra + usual * 4**attempt for attempt in range(3)]
+    else:
+        lengths = [iterations]
+
+    peaks = peaks_that_matter(posterior)
+    for length in lengths:
+        run = run_lengths(chains, length, burn_in, thin)
+        rng = generator(seed)
+        starts, covariance = _spread(posterior, major(peaks), run.pop("chains"), rng)
+        sample = metropolis(
+            posterior,
+            starts,
+            covariance=covariance,
+            seed=rng,
+            proposal=proposal,
+            threads=threads,
+            progress=progress,
+            **run,
+        )
+        draws = _named_draws(posterior, sample)
+        ess, r_hat = ess_and_r_hat(draws)
+        if not any(convergence_faults(ess, r_hat, sample, peaks, _WANTED_ESS)):
+            break
+    if posterior(sample.best) > peaks[0].value + 1e-6:  # a chain found what the starts missed
+        peaks = peaks_that_matter(posterior, sample.best)
+
+    faults = "; ".join(convergence_faults(ess, r_hat, sample, peaks))
+    warnings = [*data.notes, *posterior_warnings(posterior, sample, peaks)]
+    if faults:
+        advice = "Do not rely on the intervals. More iterations may help."
+        warnings.insert(0, f"The fit has not converged: {faults}. {advice}")
+    model = {"q": float(q), "mass_fraction": float(mass_fraction)}
+    return FitResult(
+        data=data,
+        prior=posterior.prior,
+        settings={"chains": len(starts), **run, "seed": seed, "proposal": proposal, **model},
+        draws=draws,
+        log_density=sample.log_density,
+        acceptance=sample.acceptance,
+        modes=as_modes(posterior, peaks),
+        best_draw=posterior._parameters(sample.best),
+        ess=ess,
+        r_hat=r_hat,
+        converged=not faults,
+        warnings=tuple(warnings),
+        notes=(),
+        version=__version__,
+        law=law,
+    )
+
+
+def run_lengths(
+    chains: int, iterations: int, burn_in: int | None, thin: int | None
+) -> dict[str, int]:
+    """Fill in the default burn-in and thinning, and refuse what cannot be run."""
+    chains, iterations = whole("chains", chains, 1), whole("iterations", iterations, 1)
+    burn_in = iterations // 5 if burn_in is None else whole("burn_in", burn_in, 0)
+    if thin is None:
+        thin = max(1, -(-chains * (iterations - burn_in) // _STORED))
+    if (stored := check_lengths(chains, iterations, burn_in, thin)) < _LEAST_STORED:
+        raise ValueError(
+            f"These iterations, burn_in and thin leave {stored} draws in each chain, and the "
+            f"diagnostics need {_LEAST_STORED}."
+        )
+    return {"chains": chains, "iterations": iterations, "burn_in": burn_in, "thin": int(thin)}
+
+
+def _spread(
+    posterior: LogPosterior, peaks: list[Peak], chains: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """A start for each chain, over-dispersed about a peak, and that peak's covariance."""
+    homes = [peaks[c % len(peaks)] for c in range(chains)]
+    starts = []
+    for peak in homes:
+        offset = np.linalg.cholesky(peak.covariance) @ rng.normal(0, 2, len(peak.position))
+        while not posterior(peak.position + offset) > peak.value - 10:
+            offset /= 2  # the ridge is curved, and the normal approximation is not
+        starts.append(peak.position + offset)
+    return np.array(starts), np.array([peak.covariance for peak in homes])
+
+
+def _named_draws(posterior: LogPosterior, sample: Chains) -> dict[str, Array]:
+    draws = {name: np.exp(sample.draws[..., k]) for k, name in enumerate(posterior.names)}
+    if posterior._law is None:
+        draws["front_speed"] = front_speed(draws["alpha"], draws["sigma_k"])
+    return draws
