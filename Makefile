@@ -31,7 +31,7 @@ preview: $(READY)
 	$(BIN)/python book/_tools/pair.py $(CHAPTERS) --preview _build/preview
 
 benchmark: $(READY)
-	$(BIN)/python $(if $(wildcard benchmarks/__main__.py),-m benchmarks,benchmarks/run.py)
+	$(BIN)/python -m benchmarks
 
 table: $(READY)
 	$(BIN)/python -m spheroid_lib._table_builder

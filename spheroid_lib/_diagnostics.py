@@ -15,7 +15,7 @@ MOST_R_HAT, LEAST_ESS = 1.01, 400
 
 
 def ess_and_r_hat(draws: Mapping[str, Array]) -> tuple[dict[str, float], dict[str, float]]:
-    """Rank-normalised bulk ESS and split R-hat (Vehtari et al. 2021) of each (chain, draw) array."""
+    """Rank-normalised bulk ESS and split R-hat (Vehtari et al. 2021) of (chain, draw) arrays."""
     from arviz_stats.base import array_stats  # slow to import, and only a fit needs it
 
     ess, r_hat = {}, {}

@@ -33,7 +33,7 @@ class Mesh:
         inside = size - depths[depths < size]
         kinks = np.abs(size + np.arange(-3, 4, 0.5))
         # A colony smaller than the kernel leaves a thin layer at the rim of its first halo.
-        layer = 1 + size * np.array([-0.5, 0, 0.5]) if size < 1 else []
+        layer = 1 + size * np.array([-0.5, 0, 0.5] if size < 1 else [])
         ahead = size + np.arange(4, max(end - size, 4) + 1)
         edges = np.unique(np.concatenate([[0], inside, kinks, layer, ahead]))
         edges = edges[np.diff(edges, prepend=-1) > 1e-13 * edges + 1e-6 * min(size, 1)]

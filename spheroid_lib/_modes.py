@@ -62,7 +62,8 @@ def peaks_that_matter(posterior: LogPosterior, *more_starts: Array) -> list[Peak
 
 def _starts(posterior: LogPosterior) -> Array:
     summary, mean, sd, _ = posterior._terms
-    spread = mean + sd * np.random.default_rng(0).standard_normal((16, len(mean)))
+    count = 16 if posterior._law is None else 64  # another law has no known ridge to start on
+    spread = mean + sd * np.random.default_rng(0).standard_normal((count, len(mean)))
     spread[0] = mean
     spread[::2, posterior.names.index("sigma_o")] = math.log(0.05)
     if posterior._law is not None:

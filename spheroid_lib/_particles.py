@@ -60,7 +60,7 @@ class ParticleSolution:
         def excess(r: float, masses: Array) -> float:
             z = (r - self.positions) / epsilon
             share_below = 0.5 - 0.5 * np.sign(z) * np.expm1(-np.abs(z))
-            return masses @ (share_below - self.mass_fraction)
+            return float(masses @ (share_below - self.mass_fraction))
 
         low, high = -40 * epsilon, 2 * self.positions[-1] + 40 * epsilon
         return np.array([brentq(excess, low, high, args=(m,), xtol=1e-14) for m in self.masses])

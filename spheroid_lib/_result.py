@@ -59,7 +59,7 @@ class FitResult:
         ``chains``, ``iterations``, ``burn_in``, ``thin``, ``seed``, ``proposal``, ``q`` and
         ``mass_fraction`` as run. Passed to `fit`, they repeat the draws.
     draws : dict of str to ndarray, shape (chains, draws)
-        Each parameter in its own unit, after burn-in and thinning, and ``front_speed`` (mm per day).
+        Each parameter in its own unit, and ``front_speed`` in mm per day. Burn-in is left out.
     log_density : ndarray, shape (chains, draws)
         Log of prior times likelihood at each draw.
     acceptance : ndarray, shape (chains,)

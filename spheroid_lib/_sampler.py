@@ -80,7 +80,7 @@ class _Chain:
 
     def __init__(
         self,
-        log_density: Callable[[Array], float],
+        log_density: Callable[[Array], Any],
         start: Array,
         shape: Array,
         rng: np.random.Generator,
@@ -184,7 +184,7 @@ def check_lengths(chains: int, iterations: int, burn_in: int, thin: int) -> int:
 
 
 def metropolis(
-    log_density: Callable[[Array], float],
+    log_density: Callable[[Array], Any],
     start: ArrayLike,
     *,
     iterations: int,
