@@ -1,0 +1,98 @@
+"""The paper's run length, and our sampler against its peers on the same log-posterior."""
+
+from functools import partial
+from time import perf_counter
+
+import emcee
+import numpy as np
+import pints
+from arviz_stats.base import array_stats
+
+import spheroid_lib as sl
+
+from .solvers import PAPER_STEPS, at_the_map, plain_solve
+from .timing import Rows, seconds
+
+ITERATIONS = 450_000
+
+
+def _problem(line: str) -> tuple[sl.GrowthData, sl.LogPosterior, np.ndarray]:
+    data = sl.load_dataset(line)
+    posterior = sl.LogPosterior(data)
+    return data, posterior, np.log(list(sl.find_modes(posterior)[0].parameters.values()))
+
+
+def paper_runs() -> Rows:
+    """One chain of 450,000 iterations, and of ten times as many."""
+    for line in PAPER_STEPS:
+        data, posterior, start = _problem(line)
+        run = {"burn_in": 50_000, "seed": 1, "progress": False}
+        sample = partial(sl.metropolis, posterior, start, **run)
+        fit = partial(sl.fit, data, chains=1, **run)
+        chain = seconds(partial(sample, iterations=ITERATIONS))
+        plain = seconds(partial(plain_solve, data, at_the_map(data)), 3)
+        yield {
+            "line": line,
+            "chain_s": chain,
+            "fit_s": seconds(partial(fit, iterations=ITERATIONS)),
+            "tenfold_chain_s": seconds(partial(sample, iterations=10 * ITERATIONS), 3),
+            "tenfold_fit_s": seconds(partial(fit, iterations=10 * ITERATIONS), 3),
+            "plain_solve_s": plain,
+            "ratio": plain * ITERATIONS / chain,
+        }
+
+
+def _ours(posterior: sl.LogPosterior, starts: np.ndarray, steps: int) -> np.ndarray:
+    run = {"iterations": steps, "burn_in": steps // 5, "seed": 1, "threads": 1, "progress": False}
+    return sl.metropolis(posterior, starts, **run).draws
+
+
+def _emcee(posterior: sl.LogPosterior, starts: np.ndarray, steps: int, **options) -> np.ndarray:
+    sampler = emcee.EnsembleSampler(*starts.shape, posterior, vectorize=True, **options)
+    state = emcee.State(starts, random_state=np.random.RandomState(1).get_state())
+    sampler.run_mcmc(state, steps)
+    return sampler.get_chain(discard=steps // 5).swapaxes(0, 1)
+
+
+def _pints(posterior: sl.LogPosterior, starts: np.ndarray, steps: int) -> np.ndarray:
+    class Density(pints.LogPDF):
+        def n_parameters(self) -> int:
+            return starts.shape[1]
+
+        def __call__(self, x: np.ndarray) -> float:
+            return posterior(x)
+
+    np.random.seed(1)  # noqa: NPY002 (PINTS draws from the global generator)
+    method = pints.HaarioBardenetACMC
+    controller = pints.MCMCController(Density(), len(starts), starts, method=method)
+    controller.set_max_iterations(steps)
+    controller.set_log_to_screen(False)
+    return controller.run()[:, steps // 5 :]
+
+
+def peers() -> Rows:
+    """Effective samples per second on one core. A fifth of each run is burn-in, and is timed."""
+    contenders = [
+        ("spheroid_lib", _ours, 4, 250_000),
+        ("emcee, 32 walkers", _emcee, 32, 15_000),
+        ("emcee, 256 walkers", _emcee, 256, 8000),
+        ("emcee, 256 walkers, DE move", partial(_emcee, moves=emcee.moves.DEMove()), 256, 8000),
+        ("PINTS", _pints, 4, 30_000),
+    ]
+    for line in PAPER_STEPS:
+        _, posterior, best = _problem(line)
+        for name, sampler, chains, steps in contenders:
+            starts = best + np.random.default_rng(1).normal(0, 0.01, (chains, len(best)))
+            sampler(posterior, starts, 50)
+            began = perf_counter()
+            draws = sampler(posterior, starts, steps)
+            took = perf_counter() - began
+            ess = min(float(array_stats.ess(x, method="bulk")) for x in np.moveaxis(draws, 2, 0))
+            yield {
+                "line": line,
+                "sampler": name,
+                "evaluations": chains * steps,
+                "seconds": took,
+                "ess": ess,
+                "ess_per_second": ess / took,
+            }
