@@ -44,11 +44,11 @@ def _model_density(x: Array, context: tuple[_Terms, Table, float, Array]) -> flo
     terms, table, log_edge_factor, log_rho = context
     log_alpha, log_sigma_k, log_sigma_o, log_sigma_i = x[0], x[1], x[2], x[3]
     log_size = log_edge_factor + log_sigma_i - log_sigma_k
-    total = _log_prior(x, terms) if log_size >= LOG_SMALLEST else -math.inf
-    if total > -math.inf:
-        fill_log_rho(table, log_size, math.exp(log_alpha), terms.summary.elapsed, log_rho)
-        total += summary_log_likelihood(terms.summary, log_rho, log_sigma_k, log_sigma_o)
-    return total
+    # An early return would cost a quarter of the speed: Numba would count references to the arrays.
+    fill_log_rho(table, log_size, math.exp(log_alpha), terms.summary.elapsed, log_rho)
+    prior = _log_prior(x, terms)
+    total = prior + summary_log_likelihood(terms.summary, log_rho, log_sigma_k, log_sigma_o)
+    return total if log_size >= LOG_SMALLEST and prior > -math.inf else -math.inf
 
 
 @compiled

@@ -15,10 +15,9 @@ from ._table_builder import similarity_table
 
 @compiled
 def _log_rho(table: Table, log_size: Array, tau: Array) -> Array:
-    out = np.zeros(len(tau))
+    out = np.empty(len(tau))
     for m in range(len(tau)):
-        if log_size[m] >= LOG_SMALLEST:
-            fill_log_rho(table, log_size[m], 1.0, tau[m : m + 1], out[m : m + 1])
+        fill_log_rho(table, log_size[m], 1.0, tau[m : m + 1], out[m : m + 1])
     return out
 
 

@@ -75,7 +75,7 @@ def from_values(log_pivot: Array, log_ratio: Array, mass_fraction: float) -> Tab
 @inlined
 def _stencil(position: float, nodes: int) -> tuple[int, float, float, float, float]:
     """First coefficient, and the four B-spline weights, at a position counted in nodes."""
-    first = max(0, min(int(position), nodes - 2))
+    first = int(min(position, nodes - 2)) if position > 0 else 0  # in range even for NaN
     u = position - first
     v = 1 - u
     return first, v**3 / 6, 2 / 3 - u * u * (1 - u / 2), 2 / 3 - v * v * (1 - v / 2), u**3 / 6
@@ -83,7 +83,7 @@ def _stencil(position: float, nodes: int) -> tuple[int, float, float, float, flo
 
 @inlined
 def fill_log_rho(table: Table, log_size: float, alpha: float, days: Array, out: Array) -> None:
-    """Write log rho(alpha * days, size) to `out`. The size must be at least SMALLEST."""
+    """Write log rho(alpha * days, size) to `out`. Below SMALLEST the values mean nothing."""
     pivots, c, speed = table
     log_row = min(log_size, _LOG_LARGEST)
     y = math.log(log_row + math.sqrt(1 + log_row * log_row))  # asinh, in half the time
