@@ -75,6 +75,8 @@ def test_every_measure_and_unit_gives_the_radius_in_mm(header, sizes, options):
         ("Date", ["2024-02-28", "2024-02-29", "2024-03-01"], {}),
         ("Date", ["28/02/2024", "29/02/2024", "01/03/2024"], {}),
         ("Date", ["2/28/24 1:30 PM", "2/29/24 13:30", "3/1/24 1:30 PM"], {}),
+        ("Date", ["2/28/24 12:05 AM", "2/29/24 0:05", "3/1/24 00:05:00"], {}),
+        ("Date", ["2/28/24 12:05 pm", "2/29/24 12:05", "3/1/24 12:05:00"], {}),
         ("Date", ["28-Feb-24", "29 February 2024", "Mar 1, 2024"], {}),
         ("Date", ["01.03.2024", "02.03.2024", "03.03.2024"], {"date_order": "dmy"}),
         ("Date", ["24-03-01", "24-03-02", "24-03-03"], {"date_order": "ymd"}),
@@ -89,7 +91,7 @@ def test_every_clock_gives_days(header, times, options):
 
 
 def test_a_frame_with_a_time_index_and_a_pair_of_arrays():
-    frame = pd.DataFrame({"Day": DAYS, "radius_mm": RADII}).set_index("Day")
+    frame = pd.DataFrame({"Day": DAYS, "radius_mm": RADII, "outline": [[1]] * 3}).set_index("Day")
     assert_allclose(only(read_measurements(frame)).radius, RADII)
     wells = np.column_stack([1000 * RADII, [100, np.nan, 300]])
     data = only(read_measurements((DAYS, wells), time_unit="days", **FLAGS))
@@ -163,9 +165,11 @@ def test_joined_labels_do_not_collide():
 
 
 def test_pooled_and_misspelt_labels_are_said(read):
-    text = table("Line,Cells,Day,Radius (µm)", "wt,500,{day},{um}\nwt,900,{day},9\nWT,500,{day},9")
+    text = table(
+        "Line,Serum %,Day,Radius (µm)", "wt,500,{day},{um}\nwt,900,{day},9\nWT,500,{day},9"
+    )
     found = read(text, group="Line")
-    assert ['"Cells" ("500", "900")' in "".join(d.notes) for d in found.groups.values()] == [0, 1]
+    assert ['"Serum %" ("500", "900")' in "".join(d.notes) for d in found.groups.values()] == [0, 1]
     assert 'Groups "WT", "wt" are spelt almost alike' in found.groups["WT"].notes[0]
 
 
@@ -220,6 +224,11 @@ THREE = "{day},{um},{um}"
         (table("Date,radius_mm", "24-03-2{day},1"), {}, "--date-order ymd"),
         (table("Date,radius_mm", "2023-02-2{day},1") + "2023-02-29,1", {}, "row 5"),
         (table("Date,radius_mm", "2024030{day},1"), {"time_unit": "days"}, "is not a date"),
+        (
+            "Metric: Area (µm²)\nTime Stamp:,x,Elapsed:\n,1,2\nA,5,6\nB,5,6",
+            {},
+            "a row for each scan",
+        ),
         (GOOD, {"size_unit": "mm"}, "says um, but --size-unit mm says mm"),
         (GOOD, {"measure": "diameter"}, "says radius, but --measure says diameter"),
         (GOOD, {"time_unit": "hours"}, "is in days, but --time-unit says hours"),

@@ -40,6 +40,7 @@ TEXTS = {
     "decomposed accent": CLEAN.replace("é", "e\u0301"),
     "extra columns": CLEAN.replace("\n", ",7,7\n").replace("7,7", "x,x", 1),
     "quoted line break": CLEAN.replace("Diameter (µm)", '"Diameter\n(µm)"'),
+    "very long lines": CLEAN.replace("\n", ("," + "x" * 1000) * 140 + "\n"),
     "totals": CLEAN + "Total,4.5,3150.75\n",
 }
 

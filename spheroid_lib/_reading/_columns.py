@@ -60,7 +60,7 @@ def _size_columns(table: Table, taken: list[int], wide: bool) -> list[int]:
     headers = {j: h for j, h in headers.items() if not (h.is_spread or h.is_time)}
     if not table.metric:  # beneath a metric, "10% serum" is a treatment
         headers = {j: header for j, header in headers.items() if not header.is_auxiliary}
-    numeric = {j for j in headers if table.holds_numbers(j) and not headers[j].is_identifier}
+    numeric = {j for j in headers if table.holds_numbers(j) and not headers[j].is_incidental}
     unnamed = {j for j in headers if table.is_unnamed(j)}
     numeric -= unnamed & {0}  # the row numbers that R and pandas write
     sizes = {j for j, header in headers.items() if header.is_size}

@@ -79,10 +79,13 @@ def pooled_labels(
     for column in columns:
         name = table.names[column]
         header = read_header(name)
-        if header.is_time or header.is_size or header.is_well or header.is_auxiliary:
+        if header.is_time or header.is_size or header.is_spread or header.is_incidental:
             continue
-        most = min(len(rows) // 2, _MOST_LEVELS if table.holds_numbers(column) else MOST_GROUPS)
-        if header.is_identifier or len(pd.unique(table.cells[rows, column])) > most:
+        numeric = table.holds_numbers(column)
+        if numeric and header.is_well:
+            continue
+        most = min(len(rows) // 2, _MOST_LEVELS if numeric else MOST_GROUPS)
+        if len(pd.unique(table.cells[rows, column])) > most:
             continue
         values, labels = _labels(table, column, rows)
         mixed = np.flatnonzero(

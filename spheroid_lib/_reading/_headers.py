@@ -37,6 +37,7 @@ _NOT_SIZE = (
     r"fold|change|relative|normali[sz]ed|log\d*|ln|notes?|comments?|remarks?"
 )
 _REPLICATE = "well|spheroid|sphere|rep|replicate|sample|image"
+_INCIDENTAL = "(?:well|spheroid|rep|replicate|image)(?: id| no| number)?|id|n|notes?|comments?"
 _NUMBERING = rf"((?:{_REPLICATE}) )[a-z]\b|\b(?![umncp][mx][23]\b)[a-z]{{1,2}}\d+\b|\d+"
 _FACTOR = r"(?<![a-z])[x×*]\s*10(?:0|\^)|10\s*(?:\^|⁻?[²³⁴-⁹])|\b1e[+-]?\d|\b1,?000\s*[uµμm]m\b"
 
@@ -52,7 +53,7 @@ class Header:
     is_time: bool
     is_size: bool
     is_well: bool  # one replicate's column, such as "B2" or "Spheroid 3"
-    is_identifier: bool  # names the replicate in each row, such as "Well"
+    is_incidental: bool  # such as "Well" or "Notes": no size, and no reason to fit rows apart
     is_spread: bool  # an error bar
     is_auxiliary: bool  # an error bar, a count or another quantity that is not a size
     is_unit: bool  # holds a unit and nothing else
@@ -91,7 +92,7 @@ def read_header(text: str) -> Header:
         is_time=_has(_TIME, words) and not (measure or unit or auxiliary or numbered),
         is_size=sized and not auxiliary,
         is_well=_has(rf"[a-p]\d{{1,3}}|(?:{_REPLICATE}) ?\d+", words) and not auxiliary,
-        is_identifier=_has(f"(?:{_REPLICATE}|id)$", words),
+        is_incidental=bool(re.fullmatch(_INCIDENTAL, words)),
         is_spread=spread,
         is_auxiliary=auxiliary,
         is_unit=bool(re.fullmatch(_UNIT, words)),

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
-from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -50,9 +49,11 @@ def read_numbers(table: Table, columns: list[int], decimal: str | None) -> Array
     values = np.full(len(cells) + 1, np.nan)  # code -1, an absent cell, takes the last entry
     for i, cell in enumerate(cells):
         if i not in texts:
-            if isinstance(cell, bool) or not isinstance(cell, Real | Decimal):
+            if isinstance(cell, bool) or not isinstance(
+                cell, int | float | np.integer | np.floating | Decimal
+            ):
                 raise refuse(i, "is not a number.")
-            values[i] = cell
+            values[i] = float(str(cell))
         elif _NUMBER[mark].fullmatch(texts[i]):
             values[i] = float(texts[i].translate(_TO_PYTHON[mark]))
         elif any(pattern.fullmatch(texts[i]) for pattern in _NUMBER.values()):

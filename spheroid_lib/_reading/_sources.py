@@ -66,4 +66,7 @@ def _from_memory(source: Any) -> Table:
         source = source.reset_index(levels) if levels else source.reset_index(names="time")
     parts = (name if isinstance(name, tuple) else (name,) for name in source.columns)
     names = [" ".join(map(text_of, name)).strip() for name in parts]
-    return Table(label, names, source.astype(object).to_numpy(), rows)
+    cells = source.astype(object).to_numpy(copy=True)
+    for j in np.flatnonzero(source.dtypes == "object"):  # a cell may hold a list or an array
+        cells[:, j] = [cell if pd.api.types.is_scalar(cell) else str(cell) for cell in cells[:, j]]
+    return Table(label, names, cells, rows)

@@ -163,11 +163,8 @@ def split_header(
     top = find_header(head, time)
     if top is None:
         top = filled.index(max(filled))
-    if (
-        top
-        and all(read_header(c).is_unit for c in head[top] if c)
-        and filled[top - 1] >= filled[top]
-    ):
+    units_only = all(read_header(c).is_unit for c in head[top] if c.casefold() not in MISSING)
+    if top and units_only and filled[top - 1] >= filled[top]:  # the names are a row higher
         top -= 1
     names, start = head[top], top + 1
     if start < len(head) and _is_units_row(head[start]):
@@ -175,6 +172,10 @@ def split_header(
         names, start = [name + unit for name, unit in zip(names, units, strict=True)], start + 1
     titles = (" ".join(filter(None, row)) for row in head[:top])
     metric = next((t[7:].strip() for t in titles if t.casefold().startswith("metric:")), "")
+    if metric and any(row[0] == "Time Stamp:" for row in head):
+        raise ValueError(
+            f"{source} has a map of the plate for each scan. Export it with a row for each scan."
+        )
     end, remarks = len(cells), []
     for i in range(len(cells) - 1, start, -1):
         labels = [(j, text) for j, text in enumerate(map(text_of, cells[i])) if text]

@@ -77,7 +77,7 @@ def _dates(
     for fields in orders:
         for i, found in numeric.items():
             y, m, d = (int(found[fields.index(field) + 1]) for field in "ymd")
-            iso = f"{y + 2000 * (y < 100)}-{m:02}-{d:02} {found[4].lstrip('T, ')}"
+            iso = f"{y + 2000 * (y < 100)}-{m:02}-{d:02} {_clock(found[4])}"
             full[i] = iso.strip() if m <= 12 and d <= 31 else None
         readings.append(pd.to_datetime(full, format="mixed", errors="coerce", utc=True))
     faults = [filled & reading.isna() for reading in readings]
@@ -90,3 +90,13 @@ def _dates(
             flags = " or ".join(f"--date-order {fields}" for fields in orders)
             raise refuse(int(differ.argmax()), f"is an ambiguous date. Pass {flags}.")
     return valid[0]
+
+
+def _clock(text: str) -> str:
+    """A time of day in ISO form where that is simple, since pandas reads other forms slowly."""
+    text = text.lstrip("T, ")
+    found = re.fullmatch(r"(0?\d|1[0-2])(:[\d:.]+) ?([AP]M)?", text, re.IGNORECASE)
+    if not found:
+        return text
+    hour = int(found[1]) % 12 + 12 * (found[3].upper() == "PM") if found[3] else int(found[1])
+    return f"{hour:02}{found[2]}"
