@@ -6,6 +6,7 @@ The public interface is the names in ``__all__``. Times are in days and lengths 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._batch import Batch, fit_groups
 from ._data import GrowthData
 from ._datasets import load_dataset
 from ._fitting import __version__ as __version__
@@ -23,6 +24,7 @@ from ._sampler import Chains, metropolis
 from ._solver import Solution, solve
 
 if TYPE_CHECKING:
+    from ._output.netcdf import load_result, save_result
     from ._plots import (
         plot_autocorrelation,
         plot_corner,
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
     from ._reading import Measurements, read_measurements
 
 __all__ = [
+    "Batch",
     "Chains",
     "FitResult",
     "GrowthData",
@@ -47,9 +50,11 @@ __all__ = [
     "colony_radius",
     "find_modes",
     "fit",
+    "fit_groups",
     "flat_norm",
     "front_speed",
     "load_dataset",
+    "load_result",
     "metropolis",
     "named_prior",
     "plot_autocorrelation",
@@ -60,6 +65,7 @@ __all__ = [
     "plot_traces",
     "radial_kernel",
     "read_measurements",
+    "save_result",
     "simulate",
     "solve",
     "solve_particles",
@@ -70,6 +76,8 @@ __all__ = [
 _LAZY = {name: "_plots" for name in __all__ if name.startswith("plot_")} | {
     "Measurements": "_reading",
     "read_measurements": "_reading",
+    "load_result": "_output.netcdf",
+    "save_result": "_output.netcdf",
 }
 
 

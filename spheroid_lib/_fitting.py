@@ -4,6 +4,7 @@ from importlib.metadata import version
 
 import numpy as np
 
+from ._applicability import applicability_warnings, reading_notes
 from ._checks import Array, generator, whole
 from ._data import GrowthData
 from ._diagnostics import convergence_faults, ess_and_r_hat, major, posterior_warnings
@@ -13,7 +14,7 @@ from ._optimiser import Peak
 from ._posterior import Law, LogPosterior
 from ._priors import Prior
 from ._result import FitResult
-from ._sampler import Chains, check_lengths, metropolis
+from ._sampler import MOST_DRAWS, Chains, check_lengths, metropolis
 
 __version__ = version("spheroid-lib")
 
@@ -68,21 +69,14 @@ def fit(
         As in `metropolis`.
     """
     posterior = LogPosterior(data, prior, law=law, q=q, mass_fraction=mass_fraction)
-    if seed is None or isinstance(seed, np.random.Generator):
-        seed = int(generator(seed).integers(2**32))
-    seed = whole("seed", seed, 0)
-    if iterations is None:
-        usual = 20_000 if law else int(np.clip(2_500_000 // len(set(data.day)), 50_000, 250_000))
-        extra = 0 if burn_in is None else whole("burn_in", burn_in, 0)
-        lengths = [extra + usual * 4**attempt for attempt in range(3)]
-    else:
-        lengths = [iterations]
+    seed = recordable_seed(seed)
+    usual = 20_000 if law else int(np.clip(2_500_000 // len(set(data.day)), 50_000, 250_000))
+    runs = plan_runs(chains, iterations, burn_in, thin, usual)
 
     peaks = peaks_that_matter(posterior)
-    for length in lengths:
-        run = run_lengths(chains, length, burn_in, thin)
+    for run in runs:
         rng = generator(seed)
-        starts, covariance = _spread(posterior, major(peaks), run.pop("chains"), rng)
+        starts, covariance = _spread(posterior, major(peaks), chains, rng)
         sample = metropolis(
             posterior,
             starts,
@@ -105,6 +99,9 @@ def fit(
     if faults:
         advice = "Do not rely on the intervals. More iterations may help."
         warnings.insert(0, f"The fit has not converged: {faults}. {advice}")
+    if law is None:
+        best = posterior._parameters(peaks[0].position)
+        warnings += applicability_warnings(data, best, q, mass_fraction)
     model = {"q": float(q), "mass_fraction": float(mass_fraction)}
     return FitResult(
         data=data,
@@ -119,26 +116,42 @@ def fit(
         r_hat=r_hat,
         converged=not faults,
         warnings=tuple(warnings),
-        notes=(),
+        notes=() if law else tuple(reading_notes(data, posterior.prior, draws)),
         version=__version__,
         law=law,
     )
 
 
-def run_lengths(
-    chains: int, iterations: int, burn_in: int | None, thin: int | None
-) -> dict[str, int]:
-    """Fill in the default burn-in and thinning, and refuse what cannot be run."""
-    chains, iterations = whole("chains", chains, 1), whole("iterations", iterations, 1)
-    burn_in = iterations // 5 if burn_in is None else whole("burn_in", burn_in, 0)
-    if thin is None:
-        thin = max(1, -(-chains * (iterations - burn_in) // _STORED))
-    if (stored := check_lengths(chains, iterations, burn_in, thin)) < _LEAST_STORED:
-        raise ValueError(
-            f"These iterations, burn_in and thin leave {stored} draws in each chain, and the "
-            f"diagnostics need {_LEAST_STORED}."
-        )
-    return {"chains": chains, "iterations": iterations, "burn_in": burn_in, "thin": int(thin)}
+def recordable_seed(seed: int | np.random.Generator | None) -> int:
+    """The seed itself if it is a number, and otherwise a number drawn from it."""
+    if seed is None or isinstance(seed, np.random.Generator):
+        return int(generator(seed).integers(2**32))
+    return whole("seed", seed, 0)
+
+
+def plan_runs(
+    chains: int, iterations: int | None, burn_in: int | None, thin: int | None, usual: int = 50_000
+) -> list[dict[str, int]]:
+    """The runs to try in turn, with the defaults filled in. Refuses what cannot be run."""
+    chains = whole("chains", chains, 1)
+    burn_in = None if burn_in is None else whole("burn_in", burn_in, 0)
+    if iterations is None:
+        lengths = [(burn_in or 0) + usual * 4**attempt for attempt in range(3)]
+    else:
+        lengths = [whole("iterations", iterations, 1)]
+    runs: list[dict[str, int]] = []
+    for length in lengths:
+        burn = length // 5 if burn_in is None else burn_in
+        every = max(1, -(-chains * (length - burn) // _STORED)) if thin is None else thin
+        if (stored := check_lengths(chains, length, burn, every)) < _LEAST_STORED:
+            raise ValueError(
+                f"These iterations, burn_in and thin leave {stored} draws in each chain, and the "
+                f"diagnostics need {_LEAST_STORED}."
+            )
+        runs.append({"iterations": length, "burn_in": burn, "thin": int(every)})
+        if 4 * chains * stored > MOST_DRAWS:  # no room for a longer run
+            break
+    return runs
 
 
 def _spread(
@@ -149,7 +162,7 @@ def _spread(
     starts = []
     for peak in homes:
         offset = np.linalg.cholesky(peak.covariance) @ rng.normal(0, 2, len(peak.position))
-        while not posterior(peak.position + offset) > peak.value - 10:
+        while offset.any() and not posterior(peak.position + offset) > peak.value - 10:
             offset /= 2  # the ridge is curved, and the normal approximation is not
         starts.append(peak.position + offset)
     return np.array(starts), np.array([peak.covariance for peak in homes])

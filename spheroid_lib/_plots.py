@@ -51,10 +51,11 @@ def _panels(ax: Sequence[Axes] | None, count: int, columns: int, height: float) 
 def _log_ticks(axis: Any, values: Array) -> None:
     """A few plain numbers on a logarithmic axis, whatever its span."""
     decades = np.log10(values.max() / values.min())
-    if decades < 0.7:
+    if decades < 0.6:
         axis.set_major_locator(MaxNLocator(3, min_n_ticks=2))
     else:
-        axis.set_major_locator(LogLocator(subs=(1, 3) if decades < 2 else (1,), numticks=6))
+        multiples = (1, 2, 5) if decades < 1 else (1, 3) if decades < 1.7 else (1,)
+        axis.set_major_locator(LogLocator(subs=multiples, numticks=6))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 
@@ -77,7 +78,7 @@ def _growth_axes(result: FitResult, ax: Axes | None, diameter: bool) -> tuple[Ax
         label="measured",
     )
     ax.set(xlabel="time (days)", ylabel=f"{'diameter' if diameter else 'radius'} (mm)")
-    ax.set_title(data.name, parse_math=False)
+    ax.set_title(data.name[:60] + "…" * (len(data.name) > 60), parse_math=False)
     return ax, np.linspace(data.start_day or 0.0, data.day[-1], 100), scale
 
 
@@ -223,3 +224,18 @@ def plot_corner(result: FitResult, figure: Figure | None = None) -> Figure:
         quiet=True,
         fig=figure or plt.figure(figsize=(7, 7)),
     )
+
+
+def standalone_figure(result: FitResult, name: str) -> Figure:
+    """The plot ``plot_<name>`` on a figure that needs no display, and that pyplot does not keep."""
+    if name == "corner":
+        return plot_corner(result, Figure(figsize=(7, 7)))
+    figure = Figure(figsize=(6, 4.5), layout="constrained")
+    if name == "marginals":
+        plot_marginals(result, list(figure.subplots(2, 2).flat))
+    elif name == "traces":
+        plot_traces(result, list(figure.subplots(4).flat))
+    else:
+        plots = {"fit": plot_fit, "map": plot_map, "autocorrelation": plot_autocorrelation}
+        plots[name](result, figure.subplots())  # type: ignore[operator]
+    return figure

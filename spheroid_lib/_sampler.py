@@ -1,9 +1,8 @@
 """Random-walk Metropolis, for any log-density."""
 
 import math
-import threading
 from collections.abc import Callable
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +12,7 @@ from tqdm import tqdm
 
 from ._checks import Array, choice, finite, generator, whole
 from ._compile import inlined
-from ._parallel import cores
+from ._parallel import StoppablePool, check_stopped, cores
 
 PROPOSALS = ("shaped", "isotropic")
 MOST_CHAINS, MOST_ITERATIONS, MOST_DRAWS = 64, 100_000_000, 20_000_000
@@ -84,9 +83,8 @@ class _Chain:
         start: Array,
         shape: Array,
         rng: np.random.Generator,
-        stop: threading.Event,
     ) -> None:
-        self.log_density, self.stop = log_density, stop
+        self.log_density = log_density
         self.step_rng, self.threshold_rng = rng.spawn(2)
         self.shape, self.scale = shape, 2.38 / math.sqrt(len(start))
         self.state, self.value = start, self._call(start, None)
@@ -98,8 +96,7 @@ class _Chain:
             raise self._error(start, self.value, "A chain must start where it is finite.")
 
     def _call(self, state: Array, _: None) -> float:
-        if self.stop.is_set():
-            raise CancelledError
+        check_stopped()
         return float(self.log_density(state.copy()))
 
     def _error(self, state: Array, value: float, advice: str) -> ValueError:
@@ -111,8 +108,7 @@ class _Chain:
 
     def advance(self, count: int) -> tuple[Array, Array, int]:
         """Take `count` steps. Returns the states, their log-densities, and the number of moves."""
-        if self.stop.is_set():
-            raise CancelledError
+        check_stopped()
         path, values = np.empty((count + 1, len(self.state))), np.empty(count + 1)
         path[0], values[0] = self.state, self.value
         path[1:] = self.step_rng.standard_normal(path[1:].shape) @ (self.scale * self.shape.T)
@@ -235,8 +231,7 @@ def metropolis(
         threads = cores() if getattr(log_density, "_compiled_walk", None) else 1
     shapes = _first_shapes(covariance, count, size, shaped)
     rngs = generator(seed).spawn(count)
-    stop = threading.Event()
-    chains = [_Chain(log_density, *own, stop) for own in zip(starts, shapes, rngs, strict=True)]
+    chains = [_Chain(log_density, *own) for own in zip(starts, shapes, rngs, strict=True)]
     draws, values = np.empty((count, stored, size)), np.empty((count, stored))
 
     def run(c: int) -> None:
@@ -246,14 +241,12 @@ def metropolis(
     bar = tqdm(
         total=count * iterations, unit_scale=True, delay=5, leave=False, disable=not progress
     )
-    with bar, ThreadPoolExecutor(whole("threads", threads, 1)) as pool:
-        try:
-            for future in [pool.submit(run, c) for c in range(count)]:
-                while not wait([future], timeout=0.2).done:
-                    bar.update(sum(chain.iterations for chain in chains) - bar.n)
-                future.result()
-        finally:
-            stop.set()  # after an error or Ctrl-C, the other chains end at their next step
+    with bar, StoppablePool(whole("threads", threads, 1)) as pool:
+        for future in [pool.submit(run, c) for c in range(count)]:
+            while not wait([future], timeout=0.2).done:
+                check_stopped()
+                bar.update(sum(chain.iterations for chain in chains) - bar.n)
+            future.result()
     return Chains(
         draws,
         values,

@@ -5,6 +5,7 @@ from html import escape
 from typing import Any
 
 UNITS = {"alpha": "1/day", "sigma_k": "mm", "sigma_i": "mm", "front_speed": "mm/day"}
+_CELL = 'style="padding:0.15em 0.55em;text-align:right"'
 
 
 def _title(fit: dict[str, Any]) -> str:
@@ -49,7 +50,7 @@ def as_text(fit: dict[str, Any]) -> str:
 def as_html(fit: dict[str, Any]) -> str:
     # The classes keep a notebook's MathJax away from dollar signs in a user's names.
     head, *body = (
-        "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
+        "".join(f"<{tag} {_CELL}>{escape(cell)}</{tag}>" for cell in row)
         for number, row in enumerate(_rows(fit))
         for tag in ["td" if number else "th"]
     )

@@ -1,0 +1,146 @@
+"""Plain warnings for data that the model does not describe.
+
+A fault must be both beyond the noise and large enough to matter: a thousand replicates would
+otherwise make every trifle significant.
+"""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from scipy.special import fdtrc, stdtrit
+
+from ._checks import Array
+from ._data import GrowthData
+from ._observation import Summary, summarise
+from ._priors import Prior
+from ._radius import colony_radius
+
+_LEVEL = 1e-3  # of each test
+_PLAUSIBLE = (0.02, 5.0)  # radii, mm
+_LEAST_SHRINKAGE, _LEAST_GROWTH, _LEAST_MISFIT = 0.03, 0.03, 0.025  # of the radius
+_PLATEAU = 0.5  # late speed over early speed
+
+
+def applicability_warnings(
+    data: GrowthData, best: Mapping[str, float], q: float, mass_fraction: float
+) -> Iterator[str]:
+    """Compare the data with steady growth, and with the curve at the parameters `best`."""
+    summary, day = summarise(data), np.unique(data.day)
+    radius = np.exp(summary.means)
+    if radius.min() < _PLAUSIBLE[0] or radius.max() > _PLAUSIBLE[1]:
+        yield (
+            f"Implausible size: the radius runs from {radius.min():.3g} to {radius.max():.3g} mm, "
+            f"and spheroids lie between {_PLAUSIBLE[0]:g} and {_PLAUSIBLE[1]:g} mm. Check the unit "
+            "and the measure, and that the spheroids had formed."
+        )
+
+    variance, freedom = _noise(summary)
+    first, fall = _formation(summary, variance, freedom)
+    grown = slice(first, None)
+    (_, speed), errors, _ = _regress([day[grown]], radius[grown], summary.counts[grown])
+    if speed < 2 * errors[1] or speed * np.ptp(day[grown]) < _LEAST_GROWTH * radius[first]:
+        yield (
+            f"No growth: the radius does not rise clearly between days {day[first]:.4g} and "
+            f"{day[-1]:.4g}. The model can only grow, so its rates mean nothing here."
+        )
+        return
+    knee, slowing = _plateau(day[grown], radius[grown], summary.counts[grown])
+    # Rounded outwards, so that the suggested window holds both days.
+    window = np.floor(day[first] * 100) / 100, np.ceil((knee or day[-1]) * 100) / 100
+    advice = f"Try --window {window[0]:g} {window[1]:g}."
+    if first:
+        yield (
+            f"Shrinkage during formation: the radius falls by {fall:.0%} until day "
+            f"{day[first]:.4g}, and the model can only grow. {advice}"
+        )
+    if knee is not None:
+        yield (
+            f"Plateau: after day {knee:.4g} the radius grows at {max(slowing, 0):.0%} of its "
+            f"earlier speed, and the model never stops growing. {advice}"
+        )
+
+    model = {name: best[name] for name in ("alpha", "sigma_k", "sigma_i")}
+    curve = colony_radius(
+        summary.elapsed, edge_factor=data.edge_factor, q=q, mass_fraction=mass_fraction, **model
+    )
+    squares = summary.counts @ (summary.means - np.log(curve)) ** 2
+    spare = len(day) - len(model)
+    misfit = np.sqrt(max(squares - spare * variance, 0) / summary.size)
+    if (
+        spare
+        and misfit > _LEAST_MISFIT
+        and fdtrc(spare, freedom, squares / spare / variance) < _LEVEL
+    ):
+        yield (
+            f"Systematic residuals: the data depart from the fitted curve by about {misfit:.0%} "
+            "more than their noise explains, so the intervals are too narrow. Look at the plot of "
+            "the fit, and keep to a window of steady growth."
+        )
+
+
+def _noise(summary: Summary) -> tuple[float, float]:
+    """Variance of one log radius, and its degrees of freedom, without using the model."""
+    t, y, counts = summary.elapsed, summary.means, summary.counts
+    freedom, squares = summary.size - len(t), summary.scatter
+    if freedom < 10:  # too few replicates: compare each time with the line through its neighbours
+        a = (t[2:] - t[1:-1]) / (t[2:] - t[:-2])
+        spread = a**2 / counts[:-2] + (1 - a) ** 2 / counts[2:] + 1 / counts[1:-1]
+        # These comparisons overlap, so each counts for a half.
+        squares += np.sum((a * y[:-2] + (1 - a) * y[2:] - y[1:-1]) ** 2 / spread) / 2
+        freedom += len(a) / 2
+    return max(squares / freedom, 1e-12), freedom
+
+
+def _formation(summary: Summary, variance: float, freedom: float) -> tuple[int, float]:
+    """Index of the trough that ends an early fall (0 if there is none), and the fall's share."""
+    early = min(
+        np.searchsorted(summary.elapsed, summary.elapsed[-1] / 2, "right"), len(summary.means) - 2
+    )
+    y, counts = summary.means[: max(early, 1)], summary.counts
+    falls = np.maximum.accumulate(y) - y
+    trough = int(falls.argmax())
+    error = np.sqrt(variance * (1 / counts[trough] + 1 / counts[y[: trough + 1].argmax()]))
+    clear = falls[trough] > max(_LEAST_SHRINKAGE, -stdtrit(freedom, _LEVEL / len(y)) * error)
+    return (trough if clear else 0), float(-np.expm1(-falls[trough]))
+
+
+def _regress(columns: list[Array], radius: Array, counts: Array) -> tuple[Array, Array, float]:
+    """Least squares with an intercept and relative errors: coefficients, their errors, misfit."""
+    weights = np.sqrt(counts) / radius
+    design = np.column_stack([np.ones_like(radius), *columns]) * weights[:, None]
+    inverse = np.linalg.pinv(design)
+    coefficients = inverse @ (radius * weights)
+    squares = float(np.sum((design @ coefficients - radius * weights) ** 2))
+    variance = squares / max(len(radius) - len(coefficients), 1)
+    return coefficients, np.sqrt(variance * np.sum(inverse**2, axis=1)), squares
+
+
+def _plateau(day: Array, radius: Array, counts: Array) -> tuple[float | None, float]:
+    """The day on which a broken line clearly flattens, if any, and its ratio of slopes."""
+    knees = day[2:-1][:: 1 + len(day) // 50]
+    if len(day) < 5:
+        return None, 1.0
+    fits = [_regress([day, np.maximum(day - knee, 0)], radius, counts) for knee in knees]
+    best = int(np.argmin([squares for *_, squares in fits]))
+    (_, early, change), errors, _ = fits[best]
+    clear = change < stdtrit(len(day) - 3, _LEVEL) * errors[2]
+    lost = -change * (day[-1] - knees[best]) / radius[-1]
+    if clear and early > 0 and early + change < _PLATEAU * early and lost > _LEAST_GROWTH:
+        return float(knees[best]), float(1 + change / early)
+    return None, 1.0
+
+
+def reading_notes(data: GrowthData, prior: Prior, draws: Mapping[str, Array]) -> Iterator[str]:
+    """What a reader of any fit should know, whether or not the model applies."""
+    spread = {name: np.log(draws[name]).std() for name in ("alpha", "sigma_k", "front_speed")}
+    loose = all(spread[name] > 0.3 * prior.log_sd[name] for name in ("alpha", "sigma_k"))
+    if loose and spread["front_speed"] < 0.5 * spread["sigma_k"]:
+        yield (
+            "The data set the front speed, 0.71 alpha sigma_k. Taken singly, alpha and sigma_k "
+            "are set largely by the prior."
+        )
+    if data.cell_line is None:
+        yield (
+            "All measurements are treated as independent. If the same spheroids were measured "
+            "repeatedly, the intervals are too narrow."
+        )

@@ -1,0 +1,192 @@
+"""Many groups, fitted in parallel."""
+
+import os
+from collections.abc import Mapping
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from tqdm import tqdm
+
+from ._checks import choice, whole
+from ._data import GrowthData
+from ._fitting import fit, plan_runs, recordable_seed
+from ._output.folder import ResultFolder
+from ._parallel import StoppablePool, cores
+from ._posterior import LogPosterior
+from ._priors import Prior, named_prior
+from ._result import FitResult
+from ._sampler import PROPOSALS
+from ._summary import as_text
+
+if TYPE_CHECKING:
+    from ._reading import Measurements
+
+_IN_FLIGHT = 128  # tasks handed at once to an executor of unknown size
+
+
+@dataclass(frozen=True, repr=False)
+class Batch:
+    """What `fit_groups` returns. Groups keep the order in which they were given.
+
+    Attributes
+    ----------
+    results : dict of str to FitResult
+        The full results, unless ``keep=False``.
+    summaries : dict of str to dict
+        `FitResult.to_dict` of each group that was fitted.
+    failures : dict of str to str
+        Each group that was not, with the reason.
+    interrupted : bool
+        Whether Ctrl-C ended the batch early.
+    """
+
+    results: dict[str, FitResult]
+    summaries: dict[str, dict[str, Any]]
+    failures: dict[str, str]
+    interrupted: bool
+
+    def __repr__(self) -> str:
+        failures = [f"{name} was not fitted: {why}" for name, why in self.failures.items()]
+        return "\n\n".join([*map(as_text, self.summaries.values()), *failures])
+
+
+def fit_groups(
+    groups: "Measurements | Mapping[str, GrowthData]",
+    prior: Prior | str = "paper",
+    *,
+    doubling_time: float | None = None,
+    cell_diameter: float | None = None,
+    chains: int = 4,
+    iterations: int | None = None,
+    burn_in: int | None = None,
+    thin: int | None = None,
+    proposal: str = "shaped",
+    seed: int | np.random.Generator | None = None,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    figures: bool = True,
+    keep: bool = True,
+    progress: bool = True,
+) -> Batch:
+    """Fit each group separately, in parallel.
+
+    Every group gets the result that `fit` gives it with the same seed, whatever the workers and
+    the other groups. A group that fails is listed, and the rest go on. Ctrl-C does not raise: it
+    returns the groups that had finished, and writes them to `out`.
+
+    Parameters
+    ----------
+    groups : Measurements or mapping of str to GrowthData
+        From `read_measurements`, whose failures are carried over, or any named series.
+    prior, chains, iterations, burn_in, thin, proposal, seed
+        As in `fit`.
+    doubling_time, cell_diameter : float, optional
+        As in `named_prior`: hours and µm.
+    executor : concurrent.futures.Executor, optional
+        Where to fit, such as a process pool or a Dask client's ``get_executor()``. It is left
+        open. Default: threads of this process.
+    workers : int, optional
+        The number of those threads (default: one for each core), or with an `executor` the most
+        groups handed to it at once (default: 128).
+    out : path, optional
+        A folder for the summary CSV, the HTML report, and each group's netCDF file and figures.
+        This process writes them, so remote workers need no shared disk.
+    overwrite : bool
+        Replace earlier results in `out`. Otherwise they are an error, before anything is fitted.
+    figures : bool
+        Whether `out` gets figures, which take longer than the fits.
+    keep : bool
+        False keeps the summaries alone, so that memory does not grow with the groups.
+    progress : bool
+        Show a bar on standard error.
+    """
+    series = getattr(groups, "groups", groups)
+    if not isinstance(series, Mapping) or not series:
+        raise ValueError("groups must be a Measurements, or a non-empty dict of GrowthData.")
+    if isinstance(prior, Prior) and (doubling_time, cell_diameter) != (None, None):
+        raise ValueError("doubling_time and cell_diameter set a named prior, not a Prior.")
+    tasks = {}
+    for name, data in series.items():
+        if not (isinstance(name, str) and isinstance(data, GrowthData)):
+            raise ValueError(f"Group {name!r} must be named by a string and be a GrowthData.")
+        biology = {"doubling_time": doubling_time, "cell_diameter": cell_diameter}
+        tasks[name] = (
+            data,
+            prior if isinstance(prior, Prior) else named_prior(data, prior, **biology),
+        )
+    # An impossible option is one error, not one failure for each group.
+    LogPosterior(*next(iter(tasks.values())))
+    plan_runs(chains, iterations, burn_in, thin)
+    if workers is None:
+        workers = _IN_FLIGHT if executor else cores()
+    workers = whole("workers", workers, 1)
+    options: dict[str, Any] = {
+        "chains": chains,
+        "iterations": iterations,
+        "burn_in": burn_in,
+        "thin": thin,
+        "proposal": choice("proposal", proposal, PROPOSALS),
+        "seed": recordable_seed(seed),
+        "threads": 1 if executor else max(1, workers // len(tasks)),
+        "progress": progress and len(tasks) == 1,
+    }
+    folder = None if out is None else ResultFolder(out, overwrite, figures)
+
+    results, summaries, failures = {}, {}, dict(getattr(groups, "failures", {}))
+    running: dict[Future[FitResult], str] = {}
+    bar = tqdm(total=len(tasks), unit="group", disable=not progress or len(tasks) == 1)
+
+    def collect(future: Future[FitResult]) -> None:
+        name = running[future]
+        try:
+            result = future.result()
+            summaries[name] = result.to_dict() | {"name": name}
+            if keep:
+                results[name] = result
+            if folder:
+                folder.add(name, result)
+        except Exception as error:
+            failures[name] = _reason(error)
+        del running[future]
+        bar.update()
+
+    def wait_for_room(room: int) -> None:
+        while len(running) > room:
+            for future in wait(running, 0.5, FIRST_COMPLETED).done:
+                collect(future)
+
+    interrupted = False
+    with bar, nullcontext(executor) if executor else StoppablePool(workers) as pool:
+        try:
+            for name, task in tasks.items():
+                try:
+                    running[pool.submit(fit, *task, **options)] = name
+                except Exception as error:  # a broken pool
+                    failures[name] = _reason(error)
+                wait_for_room(workers - 1 if executor else workers)
+            wait_for_room(0)
+        except KeyboardInterrupt:
+            interrupted = True
+            for future in [f for f in running if not f.cancel() and f.done()]:
+                if future.exception() is None:
+                    collect(future)
+
+    for name in tasks.keys() - summaries.keys() - failures.keys():
+        failures[name] = "Interrupted before it finished."
+    rank = {name: n for n, name in enumerate([*tasks, *getattr(groups, "failures", {})])}
+    results, summaries, failures = (
+        {name: part[name] for name in sorted(part, key=rank.__getitem__)}
+        for part in (results, summaries, failures)
+    )
+    if folder:
+        folder.close(summaries, failures, getattr(groups, "understood", ""), interrupted)
+    return Batch(results, summaries, failures, interrupted)
+
+
+def _reason(error: Exception) -> str:
+    return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
