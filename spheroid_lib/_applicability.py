@@ -48,14 +48,14 @@ def applicability_warnings(
     # Rounded outwards, so that the suggested window holds both days.
     window = np.floor(day[first] * 100) / 100, np.ceil((knee or day[-1]) * 100) / 100
     advice = f"Try --window {window[0]:g} {window[1]:g}."
-    if first:
+    if fall:
         yield (
             f"Shrinkage during formation: the radius falls by {fall:.0%} until day "
             f"{day[first]:.4g}, and the model can only grow. {advice}"
         )
     if knee is not None:
         yield (
-            f"Plateau: after day {knee:.4g} the radius grows at {max(slowing, 0):.0%} of its "
+            f"Plateau: after day {knee:.4g} the radius grows at {slowing:.0%} of its "
             f"earlier speed, and the model never stops growing. {advice}"
         )
 
@@ -65,7 +65,7 @@ def applicability_warnings(
     )
     squares = summary.counts @ (summary.means - np.log(curve)) ** 2
     spare = len(day) - len(model)
-    misfit = np.sqrt(max(squares - spare * variance, 0) / summary.size)
+    misfit = np.sqrt(max(float(squares) - spare * variance, 0) / summary.size)
     if (
         spare
         and misfit > _LEAST_MISFIT
@@ -92,16 +92,21 @@ def _noise(summary: Summary) -> tuple[float, float]:
 
 
 def _formation(summary: Summary, variance: float, freedom: float) -> tuple[int, float]:
-    """Index of the trough that ends an early fall (0 if there is none), and the fall's share."""
-    early = min(
-        np.searchsorted(summary.elapsed, summary.elapsed[-1] / 2, "right"), len(summary.means) - 2
-    )
-    y, counts = summary.means[: max(early, 1)], summary.counts
-    falls = np.maximum.accumulate(y) - y
+    """Index at which the spheroids have formed, and the share by which they shrank (or 0).
+
+    Shrinkage is a fall from a peak in the record's first quarter to a trough in its first half.
+    """
+    t, y, counts = summary.elapsed[:-2], summary.means[:-2], summary.counts
+    early = t <= summary.elapsed[-1] / 2
+    peaks = np.maximum.accumulate(np.where(t <= summary.elapsed[-1] / 4, y, -np.inf))
+    falls = np.where(early, np.maximum(peaks - y, 0), 0)
     trough = int(falls.argmax())
     error = np.sqrt(variance * (1 / counts[trough] + 1 / counts[y[: trough + 1].argmax()]))
-    clear = falls[trough] > max(_LEAST_SHRINKAGE, -stdtrit(freedom, _LEVEL / len(y)) * error)
-    return (trough if clear else 0), float(-np.expm1(-falls[trough]))
+    if falls[trough] > max(_LEAST_SHRINKAGE, -stdtrit(freedom, _LEVEL / len(y)) * error):
+        return trough, float(-np.expm1(-falls[trough]))
+    # Before a spheroid forms, an imager measures specks.
+    specks = np.flatnonzero(early & (y < np.median(summary.means) - np.log(5)))
+    return (int(specks[-1]) + 1 if len(specks) and len(t) > 10 else 0), 0.0
 
 
 def _regress(columns: list[Array], radius: Array, counts: Array) -> tuple[Array, Array, float]:
@@ -118,7 +123,8 @@ def _regress(columns: list[Array], radius: Array, counts: Array) -> tuple[Array,
 def _plateau(day: Array, radius: Array, counts: Array) -> tuple[float | None, float]:
     """The day on which a broken line clearly flattens, if any, and its ratio of slopes."""
     knees = day[2:-1][:: 1 + len(day) // 50]
-    if len(day) < 5:
+    knees = knees[knees > day[0] + np.ptp(day) / 5]
+    if len(day) < 5 or not len(knees):
         return None, 1.0
     fits = [_regress([day, np.maximum(day - knee, 0)], radius, counts) for knee in knees]
     best = int(np.argmin([squares for *_, squares in fits]))
@@ -126,7 +132,7 @@ def _plateau(day: Array, radius: Array, counts: Array) -> tuple[float | None, fl
     clear = change < stdtrit(len(day) - 3, _LEVEL) * errors[2]
     lost = -change * (day[-1] - knees[best]) / radius[-1]
     if clear and early > 0 and early + change < _PLATEAU * early and lost > _LEAST_GROWTH:
-        return float(knees[best]), float(1 + change / early)
+        return float(knees[best]), max(float(1 + change / early), 0)
     return None, 1.0
 
 

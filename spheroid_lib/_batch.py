@@ -106,6 +106,7 @@ def fit_groups(
         Show a bar on standard error.
     """
     series = getattr(groups, "groups", groups)
+    unread = dict(getattr(groups, "failures", {}))
     if not isinstance(series, Mapping) or not series:
         raise ValueError("groups must be a Measurements, or a non-empty dict of GrowthData.")
     if isinstance(prior, Prior) and (doubling_time, cell_diameter) != (None, None):
@@ -137,7 +138,7 @@ def fit_groups(
     }
     folder = None if out is None else ResultFolder(out, overwrite, figures)
 
-    results, summaries, failures = {}, {}, dict(getattr(groups, "failures", {}))
+    results, summaries, failures = {}, {}, {}
     running: dict[Future[FitResult], str] = {}
     bar = tqdm(total=len(tasks), unit="group", disable=not progress or len(tasks) == 1)
 
@@ -178,11 +179,9 @@ def fit_groups(
 
     for name in tasks.keys() - summaries.keys() - failures.keys():
         failures[name] = "Interrupted before it finished."
-    rank = {name: n for n, name in enumerate([*tasks, *getattr(groups, "failures", {})])}
-    results, summaries, failures = (
-        {name: part[name] for name in sorted(part, key=rank.__getitem__)}
-        for part in (results, summaries, failures)
-    )
+    results = {name: results[name] for name in tasks if name in results}
+    summaries = {name: summaries[name] for name in tasks if name in summaries}
+    failures = unread | {name: failures[name] for name in tasks if name in failures}
     if folder:
         folder.close(summaries, failures, getattr(groups, "understood", ""), interrupted)
     return Batch(results, summaries, failures, interrupted)

@@ -236,6 +236,10 @@ def standalone_figure(result: FitResult, name: str) -> Figure:
     elif name == "traces":
         plot_traces(result, list(figure.subplots(4).flat))
     else:
-        plots = {"fit": plot_fit, "map": plot_map, "autocorrelation": plot_autocorrelation}
-        plots[name](result, figure.subplots())  # type: ignore[operator]
+        plots: dict[str, Any] = {
+            "fit": plot_fit,
+            "map": plot_map,
+            "autocorrelation": plot_autocorrelation,
+        }
+        plots[name](result, figure.subplots())
     return figure

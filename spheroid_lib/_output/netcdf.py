@@ -111,7 +111,7 @@ def _result(tree: xr.DataTree) -> FitResult:
     )
     acceptance = constants.pop("acceptance")
     return FitResult(
-        data=GrowthData(**observed, **constants, **data),
+        data=GrowthData(**(data | observed | constants)),
         prior=Prior(**prior),
         settings=settings,
         draws=draws,
