@@ -5,7 +5,7 @@ READY := .venv/ready
 
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: book test test-site lint pair preview benchmark table pins clean
+.PHONY: book test test-site lint pair preview benchmark table figure pins clean
 .NOTPARALLEL:
 
 book: $(READY)
@@ -35,6 +35,9 @@ benchmark: $(READY)
 
 table: $(READY)
 	$(BIN)/python -m spheroid_lib._table_builder
+
+figure: $(READY)
+	$(BIN)/python book/overview.py
 
 pins: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-annotate \

@@ -12,9 +12,10 @@ from cycler import cycler
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from spheroid_lib._plots import COLOURS as COLOURS
+
 #: The Okabe-Ito colours, which readers with any common form of colour blindness can tell apart.
 PALETTE = ["#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000", "#F0E442"]
-COLOURS = dict(zip(["L-5178Y", "V-79", "B-16"], PALETTE, strict=False))
 
 # At this width and type size the labels can still be read when a phone shrinks the figure.
 plt.rcParams.update(
