@@ -35,7 +35,7 @@ def _run(case: str, *arguments: object, **environment: str) -> dict[str, object]
             with suppress(psutil.NoSuchProcess):
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
-            sleep(0.05)
+            sleep(0.1)
         took = perf_counter() - began
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, command)
