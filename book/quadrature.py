@@ -5,6 +5,9 @@ from scipy.stats import norm
 
 import spheroid_lib as sl
 
+#: The number of particles N and the end of the domain R0 (mm) in the authors' script.
+AUTHORS_GRIDS = {"L-5178Y": (640, 3.2), "V-79": (600, 3.0), "B-16": (1000, 2.0)}
+
 
 def log_prior(prior: sl.Prior, **logs: np.ndarray) -> np.ndarray:
     """Log-density of the given log-parameters."""
