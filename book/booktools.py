@@ -49,7 +49,8 @@ def _number(value: Any, fmt: str) -> str:
 
 def quote(name: str, value: Any, fmt: str = "") -> None:
     """Keep ``format(value, fmt)`` for ``{glue:text}`name``` in the prose. nbval ignores it."""
-    _glue(name, "text/plain", _number(value, fmt), _HIDDEN)
+    # MyST-NB evaluates the text as a literal: unquoted, 9,000 is a tuple and 1.10 is 1.1.
+    _glue(name, "text/plain", repr(_number(value, fmt)), _HIDDEN)
 
 
 def show(name: str, figure: Figure) -> None:
