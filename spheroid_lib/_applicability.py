@@ -38,13 +38,14 @@ def applicability_warnings(
     first, fall = _formation(summary, variance, freedom)
     grown = slice(first, None)
     (_, speed), errors, _ = _regress([day[grown]], radius[grown], summary.counts[grown])
-    if speed < 2 * errors[1] or speed * np.ptp(day[grown]) < _LEAST_GROWTH * radius[first]:
+    knee, slowing = _plateau(day[grown], radius[grown], summary.counts[grown])
+    flat = speed < 2 * errors[1] or speed * np.ptp(day[grown]) < _LEAST_GROWTH * radius[first]
+    if flat and knee is None:
         yield (
             f"No growth: the radius does not rise clearly between days {day[first]:.4g} and "
             f"{day[-1]:.4g}. The model can only grow, so its rates mean nothing here."
         )
         return
-    knee, slowing = _plateau(day[grown], radius[grown], summary.counts[grown])
     # Rounded outwards, so that the suggested window holds both days.
     window = np.floor(day[first] * 100) / 100, np.ceil((knee or day[-1]) * 100) / 100
     advice = f"Try --window {window[0]:g} {window[1]:g}."
@@ -131,7 +132,12 @@ def _plateau(day: Array, radius: Array, counts: Array) -> tuple[float | None, fl
     (_, early, change), errors, _ = fits[best]
     clear = change < stdtrit(len(day) - 3, _LEVEL) * errors[2]
     lost = -change * (day[-1] - knees[best]) / radius[-1]
-    if clear and early > 0 and early + change < _PLATEAU * early and lost > _LEAST_GROWTH:
+    if (
+        clear
+        and early > 2 * errors[1]
+        and early + change < _PLATEAU * early
+        and lost > _LEAST_GROWTH
+    ):
         return float(knees[best]), max(float(1 + change / early), 0)
     return None, 1.0
 

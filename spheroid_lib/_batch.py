@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -117,7 +117,7 @@ def fit_groups(
             raise ValueError(f"Group {name!r} must be named by a string and be a GrowthData.")
         biology = {"doubling_time": doubling_time, "cell_diameter": cell_diameter}
         tasks[name] = (
-            data,
+            replace(data, name=name),
             prior if isinstance(prior, Prior) else named_prior(data, prior, **biology),
         )
     # An impossible option is one error, not one failure for each group.
@@ -146,7 +146,7 @@ def fit_groups(
         name = running[future]
         try:
             result = future.result()
-            summaries[name] = result.to_dict() | {"name": name}
+            summaries[name] = result.to_dict()
             if keep:
                 results[name] = result
             if folder:

@@ -49,6 +49,14 @@ _FITTING: dict[str, tuple[Any, str | None, str]] = {
 }
 
 
+class _Join(argparse.Action):
+    """Reads ``--group A --group B`` as ``--group A,B``."""
+
+    def __call__(self, _: Any, options: Any, value: Any, flag: Any = None) -> None:
+        earlier = getattr(options, self.dest, None)
+        setattr(options, self.dest, value if earlier is None else f"{earlier},{value}")
+
+
 def parser() -> argparse.ArgumentParser:
     main = argparse.ArgumentParser(
         prog="spheroid", description="Fit a non-local proliferation model to spheroid sizes."
@@ -70,9 +78,11 @@ def parser() -> argparse.ArgumentParser:
     for title, flags in (("reading a file", _READING), ("fitting and output", _FITTING)):
         group = command.add_argument_group(title)
         for name, (kind, placeholder, text) in flags.items():
-            form = (
+            form: dict[str, Any] = (
                 {"type": kind, "metavar": placeholder} if placeholder else {"action": "store_true"}
             )
+            if placeholder == "COLUMNS":
+                form["action"] = _Join
             group.add_argument("--" + name.replace("_", "-"), help=text, **form)
     group.add_argument("--no-figures", dest="figures", action="store_false", help="leave them out")
     group.add_argument("--json", action="store_true", help="print JSON in place of tables")

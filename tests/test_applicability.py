@@ -60,3 +60,7 @@ def test_rich_data_are_not_said_to_lean_on_the_prior():
     truth = {"alpha": 0.5, "sigma_k": 0.06, "sigma_o": 0.01, "sigma_i": 0.15}
     result = sl.fit(sl.simulate(DAYS, replicates=30, seed=1, **truth), iterations=9000, seed=1)
     assert ["treated as independent" in text for text in result.notes] == [True]
+
+
+def test_a_rise_and_fall_is_given_the_window_of_its_rise():
+    assert "Try --window 0 10." in warnings_for(0.4 - 0.02 * np.abs(DAYS - 10), 10)

@@ -97,3 +97,7 @@ def test_ctrl_c_keeps_the_finished_groups(plate):
     assert len(printed["fits"]) + len(printed["failures"]) == 31
     assert len(list(Path("out").glob("*/result.nc"))) == len(printed["fits"])
     assert Path("out/summary.csv").read_text("utf-8-sig").count("\n") == 32
+
+
+def test_a_repeated_group_flag_adds_a_column():
+    assert _cli.parser().parse_args(["fit", "x", "--group", "A", "--group", "B"]).group == "A,B"

@@ -14,6 +14,7 @@ from arviz_stats.base import array_stats
 import spheroid_lib as sl
 
 RUN = {"iterations": 2000, "seed": 2**70, "progress": False}
+OLD = "old 细胞 $x^$"
 V79 = sl.load_dataset("V-79")
 NAMES = [
     "../x",
@@ -106,7 +107,7 @@ def test_a_refused_or_failed_write_leaves_the_old_file(result, saved, monkeypatc
 
 def test_names_stay_text(tmp_path):
     out = tmp_path / "out"
-    sl.fit_groups({name: replace(V79, name=name) for name in NAMES}, out=out, figures=False, **RUN)
+    sl.fit_groups(dict.fromkeys(NAMES, V79), out=out, figures=False, **RUN)
     with (out / "summary.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
     assert [row["group"] for row in rows] == ["'" * (n[0] in "=-") + n for n in NAMES]
@@ -124,12 +125,12 @@ def test_names_stay_text(tmp_path):
 
 @pytest.mark.filterwarnings("error")
 def test_figures_report_and_overwriting(tmp_path):
-    batch = sl.fit_groups({"old": replace(V79, name="细胞 $x^$")}, out=tmp_path, **RUN)
-    (old,) = tmp_path.glob("old-*")
+    batch = sl.fit_groups({OLD: V79}, out=tmp_path, **RUN)
+    (old,) = tmp_path.glob("old_*")
     assert len(list(old.glob("*.png"))) == 6
     assert 'src="data:image/png;base64,iVBOR' in (tmp_path / "report.html").read_text("utf-8")
     (row,) = csv.DictReader((tmp_path / "summary.csv").read_text("utf-8-sig").splitlines())
-    assert float(row["sigma_k_high"]) == batch.results["old"].quantiles["sigma_k"][2]
+    assert float(row["sigma_k_high"]) == batch.results[OLD].quantiles["sigma_k"][2]
 
     (old / "mine.txt").write_text("notes")
     before = contents(tmp_path)
@@ -139,3 +140,16 @@ def test_figures_report_and_overwriting(tmp_path):
     sl.fit_groups({"new": V79}, out=tmp_path, overwrite=True, figures=False, **RUN)
     assert [path.name for path in old.iterdir()] == ["mine.txt"]
     assert [path.parent.name[:3] for path in tmp_path.glob("*/result.nc")] == ["new"]
+
+
+def test_overwriting_spares_what_the_batch_did_not_write(result, tmp_path):
+    own = tmp_path / "run-20241218" / "result.nc"
+    own.parent.mkdir()
+    sl.save_result(result, own)
+    options = {"out": tmp_path, "overwrite": True, "figures": False, **RUN}
+    sl.fit_groups({"a": V79}, **options)
+    assert own.exists()
+    for name in ("report.html", "summary.csv"):
+        (tmp_path / name).write_text("Day,Radius (mm)")
+        with pytest.raises(ValueError, match=f"{name} was not written by spheroid_lib"):
+            sl.fit_groups({"a": V79}, **options)

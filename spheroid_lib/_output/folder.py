@@ -14,9 +14,10 @@ from typing import Any
 from .._priors import PARAMETERS
 from .._result import FitResult
 from .atomic import replacing
-from .report import report_html
+from .report import OPENING, report_html
 
 _SUMMARY, _REPORT, _RESULT = "summary.csv", "report.html", "result.nc"
+_SUMMARY_OPENING = "group,n_observations,"
 _FIGURES = ("fit", "map", "marginals", "autocorrelation", "traces", "corner")
 
 
@@ -39,11 +40,19 @@ class ResultFolder:
             TemporaryFile(dir=self.path).close()
         except OSError as error:
             raise ValueError(f"Cannot write to {self.path}: {error.strerror}.") from error
-        results = self.path.glob(f"*-{'[0-9a-f]' * 8}/{_RESULT}")
-        self.earlier = {result.parent.name for result in results}
-        self.reused = bool(self.earlier) or any(
-            (self.path / n).exists() for n in (_SUMMARY, _REPORT)
-        )
+        for name, opening in ((_SUMMARY, _SUMMARY_OPENING), (_REPORT, OPENING)):
+            if (self.path / name).exists() and not _begins(self.path / name, opening):
+                raise ValueError(
+                    f"{self.path / name} was not written by spheroid_lib, or has been edited. "
+                    "Move it, or choose another --out."
+                )
+        # Only what the earlier summary lists is ever removed: other folders may be the user's.
+        found = {result.parent.name for result in self.path.glob(f"*/{_RESULT}")}
+        listed = ""
+        if (self.path / _SUMMARY).exists():
+            listed = (self.path / _SUMMARY).read_text("utf-8", "replace")
+        self.earlier = found & set(listed.split(","))
+        self.reused = bool(found or listed) or (self.path / _REPORT).exists()
         if self.reused and not overwrite:
             raise ValueError(
                 f"{self.path} already holds results. Pass --overwrite to replace them, or choose "
@@ -73,7 +82,9 @@ class ResultFolder:
         text: dict[str, Any] = {"errors": "backslashreplace", "newline": ""}
         rows = [_row(fit, failures.get(name, "")) for name, fit in fits.items()]
         rows += [
-            {"group": name, "error": why} for name, why in failures.items() if name not in fits
+            {"group": name, "n_observations": "", "folder": folder_name(name), "error": why}
+            for name, why in failures.items()
+            if name not in fits
         ]
         with (
             replacing(self.path / _SUMMARY) as temporary,
@@ -93,6 +104,11 @@ class ResultFolder:
             _remove_figures(self.path / stale)
             with suppress(OSError):  # it holds the user's own files too
                 (self.path / stale).rmdir()
+
+
+def _begins(path: Path, opening: str) -> bool:
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        return file.read(len(opening)) == opening
 
 
 def _row(fit: dict[str, Any], error: str) -> dict[str, object]:

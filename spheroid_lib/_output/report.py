@@ -9,8 +9,8 @@ from typing import Any
 from .._fitting import __version__
 from .._summary import as_html
 
-_HEAD = """<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><title>Spheroid fits</title>
+OPENING = '<!doctype html>\n<html lang="en"><head><meta charset="utf-8"><title>Spheroid fits'
+_HEAD = """</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <style>
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 52rem; margin: auto; padding: 1rem }
@@ -34,7 +34,7 @@ def report_html(
     pictures: Mapping[str, Path],
 ) -> Iterator[str]:
     """The page, in pieces, so that only one picture is in memory at a time."""
-    yield _HEAD
+    yield OPENING + _HEAD
     yield f"<p>{escape(understood)}</p>"
     yield (
         "<p>The non-local proliferation model of Szymańska et al. (2021), fitted by spheroid_lib "
