@@ -48,3 +48,25 @@ def test_holding_the_front_speed_moves_along_the_ridge(site, page):
     assert after["alpha"] > 3 * before["alpha"]
     product = before["alpha"] * before["sigma_k"]
     assert after["alpha"] * after["sigma_k"] == pytest.approx(product, rel=0.005)
+
+
+@pytest.mark.parametrize(("line", "step"), [("L-5178Y", 0.35), ("V-79", 0.35), ("B-16", 0.6)])
+def test_the_ring_is_in_the_bands_that_the_misfit_says(site, page, line, step):
+    page.goto((site / "book" / "explorer.html").as_uri())
+    page.select_option("#explorer-line", line)
+    data = sl.load_dataset(line)
+    bands_at_ring = """() => {
+        const ring = document.getElementById("explorer-here");
+        const point = new DOMPoint(ring.cx.baseVal.value, ring.cy.baseVal.value);
+        return [...document.querySelectorAll("#explorer-map polygon")]
+            .filter((band) => band.isPointInFill(point)).map((band) => +band.dataset.level);
+    }"""
+    start = np.log(sliders(page)["alpha"])
+    for shift, bands in [(0, [0.3, 0.1]), (step, [0.3]), (3 * step, [])]:
+        page.locator("#explorer-alpha").evaluate(
+            "(slider, value) => { slider.value = value; slider.dispatchEvent(new Event('input')) }",
+            start + shift,
+        )
+        curve = sl.colony_radius(data.elapsed, edge_factor=data.edge_factor, **sliders(page))
+        misfit = np.sqrt(np.mean(np.log(data.radius / curve) ** 2))
+        assert page.evaluate(bands_at_ring) == bands == [x for x in (0.3, 0.1) if misfit < x]

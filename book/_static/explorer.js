@@ -7,6 +7,8 @@
   const NAMES = ["alpha", "sigma_k", "sigma_i"];
   const logOf = (name) => Number(part(name).value);
   const line = () => lines[part("line").value];
+  const setting = () => NAMES.map((name) => Math.exp(logOf(name)));
+  const label = (at, text) => `<text ${at} fill="currentColor" font-size="14">${text}</text>`;
 
   function locate(value, [first, last], count) {
     const position = ((value - first) / (last - first)) * (count - 1);
@@ -14,9 +16,8 @@
     return [index, position - index];
   }
 
-  function radius(elapsed) {
-    const [alpha, sigmaK, sigmaI] = NAMES.map((name) => Math.exp(logOf(name)));
-    const edge = line().edge_factor * sigmaI;
+  function radius(elapsed, [alpha, sigmaK, sigmaI], edgeFactor) {
+    const edge = edgeFactor * sigmaI;
     const [j, v] = locate(Math.log(edge / sigmaK), table.sizes, table.values.length);
     const time = Math.log(alpha * elapsed + table.offset);
     const [i, u] = locate(time, table.times, table.values[0].length);
@@ -25,17 +26,65 @@
     return edge * Math.exp(value * table.unit);
   }
 
+  function misfit({ day, measured, edge_factor }, model) {
+    const squares = day.map(
+      (t, n) => Math.log(measured[n] / radius(t - day[0], model, edge_factor)) ** 2,
+    );
+    return Math.sqrt(squares.reduce((a, b) => a + b) / day.length);
+  }
+
+  const [kernels, rates] = [ranges.sigma_k, ranges.alpha].map((ends) => ends.map(Math.log));
+  const mapX = (logKernel) => 55 + (330 * (logKernel - kernels[0])) / (kernels[1] - kernels[0]);
+  const mapY = (logRate) => 160 - (150 * (logRate - rates[0])) / (rates[1] - rates[0]);
+
+  // Each band joins, for every sigma_k, the least and greatest alpha within a level of misfit.
+  function drawMap() {
+    const [data, sigmaI] = [line(), setting()[2]];
+    const steps = ([a, b], count) =>
+      Array.from({ length: count + 1 }, (_, n) => a + ((b - a) * n) / count);
+    const logRates = steps(rates, 400);
+    const columns = steps(kernels, 50).map((k) => [
+      mapX(k),
+      logRates.map((a) => misfit(data, [Math.exp(a), Math.exp(k), sigmaI])),
+    ]);
+    const band = (level) => {
+      const [lower, upper] = [[], []];
+      for (const [x, misfits] of columns) {
+        const within = logRates.filter((_, n) => misfits[n] < level);
+        if (!within.length) continue;
+        lower.push(`${x},${mapY(within[0])}`);
+        upper.unshift(`${x},${mapY(within.at(-1))}`);
+      }
+      return `<polygon points="${[...lower, ...upper].join(" ")}" fill="${data.colour}"
+        data-level="${level}" opacity="${level > 0.1 ? 0.3 : 1}"/>`;
+    };
+    part("map").innerHTML = [
+      band(0.3),
+      band(0.1),
+      '<path d="M55 10V160H390" fill="none" stroke="currentColor"/>',
+      ...[0.01, 0.03, 0.1, 0.3].map((k) =>
+        label(`x="${mapX(Math.log(k))}" y="178" text-anchor="middle"`, k),
+      ),
+      ...[0.03, 0.3, 3].map((a) =>
+        label(`x="49" y="${mapY(Math.log(a)) + 5}" text-anchor="end"`, a),
+      ),
+      label('x="220" y="199" text-anchor="middle"', "reach (mm)"),
+      label('transform="translate(12 85) rotate(-90)" text-anchor="middle"', "rate (1/day)"),
+      '<circle id="explorer-here" r="6" fill="none" stroke="currentColor" stroke-width="2"/>',
+    ].join("");
+  }
+
   function draw() {
-    const { day, measured, colour, least } = line();
+    const { day, measured, colour, least, edge_factor } = line();
+    const model = setting();
     const span = day.at(-1) - day[0];
     const top = 1.4 * Math.max(...measured);
     const x = (t) => 55 + (330 * t) / day.at(-1);
     const y = (r) => 235 - (225 * r) / top;
     const points = Array.from({ length: 121 }, (_, n) => (span * n) / 120).map(
-      (t) => `${x(day[0] + t)},${y(radius(t))}`,
+      (t) => `${x(day[0] + t)},${y(radius(t, model, edge_factor))}`,
     );
     const ticks = (end, step) => Array.from({ length: end / step + 1 }, (_, n) => n * step);
-    const label = (at, text) => `<text ${at} fill="currentColor" font-size="14">${text}</text>`;
     part("plot").innerHTML = [
       '<path d="M55 10V235H390" fill="none" stroke="currentColor"/>',
       ...ticks(day.at(-1), span > 100 ? 40 : span > 30 ? 20 : 5).map((t) =>
@@ -48,9 +97,9 @@
       ...day.map((t, n) => `<circle cx="${x(t)}" cy="${y(measured[n])}" r="4" fill="currentColor"/>`),
     ].join("");
 
-    const squares = day.map((t, n) => Math.log(measured[n] / radius(t - day[0])) ** 2);
-    const misfit = Math.sqrt(squares.reduce((a, b) => a + b) / day.length);
-    part("misfit").textContent = (100 * misfit).toFixed(1);
+    part("here").setAttribute("cx", mapX(logOf("sigma_k")));
+    part("here").setAttribute("cy", mapY(logOf("alpha")));
+    part("misfit").textContent = (100 * misfit(line(), model)).toFixed(1);
     part("least").textContent = (100 * least).toFixed(1);
     part("speed").textContent = (
       1000 * speed * Math.exp(logOf("alpha") + logOf("sigma_k"))
@@ -71,6 +120,7 @@
       part(name).value = logProduct - logOf(partner); // stop when the partner reaches its end
     }
     logProduct = logOf("alpha") + logOf("sigma_k");
+    if (!partner) drawMap();
     draw();
   }
 
