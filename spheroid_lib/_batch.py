@@ -101,7 +101,7 @@ def fit_groups(
     figures : bool
         Whether `out` gets figures, which take longer than the fits.
     keep : bool
-        False keeps the summaries alone, so that memory does not grow with the groups.
+        False keeps the summaries alone, so that draws do not pile up in memory.
     progress : bool
         Show a bar on standard error.
     """

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._checks import Array, finite, non_negative, positive, positive_number
 from ._model import EDGE_FACTOR
@@ -91,6 +91,10 @@ class GrowthData:
         """Keep days `first` to `last`, inclusive, and start the model at the first day kept."""
         if not first < last:
             raise ValueError(f"A window must end after it starts, got {first:g} to {last:g}.")
-        slack = 1e-9  # days converted from hours or dates carry round-off
-        kept = self.select((self.day >= first - slack) & (self.day <= last + slack))
-        return replace(kept, start_day=None)
+        return replace(self.select(in_window(self.day, first, last)), start_day=None)
+
+
+def in_window(day: Array, first: float, last: float) -> NDArray[np.bool_]:
+    """Which days lie from `first` to `last`, inclusive."""
+    slack = 1e-9  # days converted from hours or dates carry round-off
+    return (day >= first - slack) & (day <= last + slack)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from .._checks import Array, finite, positive_number
-from .._data import FEWEST_TIMES, GrowthData
+from .._data import FEWEST_TIMES, GrowthData, in_window
 from ._columns import are_replicates, choose_columns, is_wide
 from ._groups import BLANK, check_groups, label_rows, pooled_labels, similar_labels, split
 from ._headers import DIMENSION, PER_DAY, plain, read_header
@@ -17,7 +17,6 @@ from ._sources import Source, read_table
 from ._table import listed
 from ._times import read_days
 
-_SLACK = 1e-9  # days converted from hours or dates carry round-off
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
@@ -156,7 +155,7 @@ def read_measurements(
     if not rows.size:
         raise table.error(f'column "{table.names[clock]}" holds no times.')
     day, radius = day[rows], radius[rows]
-    inside = (day >= first - _SLACK) & (day <= last + _SLACK)
+    inside = in_window(day, first, last)
     if not inside.any():
         raise table.error(
             f"--window {first:g} {last:g} holds no rows. The days run from {day.min():g} to "
