@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from ._batch import Batch, fit_groups
 from ._data import GrowthData
 from ._datasets import load_dataset
-from ._fitting import __version__ as __version__
 from ._fitting import fit
 from ._measures import flat_norm, total_variation_norm
 from ._model import front_speed, radial_kernel
@@ -22,6 +21,7 @@ from ._radius import colony_radius
 from ._result import FitResult, Prediction
 from ._sampler import Chains, metropolis
 from ._solver import Solution, solve
+from ._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from ._output.netcdf import load_result, save_result

@@ -13,18 +13,16 @@ from ._checks import Array
 from ._data import GrowthData
 from ._observation import Summary, summarise
 from ._priors import Prior
-from ._radius import colony_radius
 
 _LEVEL = 1e-3  # of each test
 _PLAUSIBLE = (0.02, 5.0)  # radii, mm
 _LEAST_SHRINKAGE, _LEAST_GROWTH, _LEAST_MISFIT = 0.03, 0.03, 0.025  # of the radius
+_GATHERING = 0.2  # a rise in log radius, from one time to the next, that is not growth
 _PLATEAU = 0.5  # late speed over early speed
 
 
-def applicability_warnings(
-    data: GrowthData, best: Mapping[str, float], q: float, mass_fraction: float
-) -> Iterator[str]:
-    """Compare the data with steady growth, and with the curve at the parameters `best`."""
+def applicability_warnings(data: GrowthData, curve: Array) -> Iterator[str]:
+    """Compare the data with steady growth, and with the fitted `curve` at their distinct days."""
     summary, day = summarise(data), np.unique(data.day)
     radius = np.exp(summary.means)
     if radius.min() < _PLAUSIBLE[0] or radius.max() > _PLAUSIBLE[1]:
@@ -54,18 +52,19 @@ def applicability_warnings(
             f"Shrinkage during formation: the radius falls by {fall:.0%} until day "
             f"{day[first]:.4g}, and the model can only grow. {advice}"
         )
+    elif first:
+        yield (
+            f"Not yet formed: before day {day[first]:.4g} the sizes are far below the rest, as "
+            f"when an imager measures loose cells. {advice}"
+        )
     if knee is not None:
         yield (
             f"Plateau: after day {knee:.4g} the radius grows at {slowing:.0%} of its "
             f"earlier speed, and the model never stops growing. {advice}"
         )
 
-    model = {name: best[name] for name in ("alpha", "sigma_k", "sigma_i")}
-    curve = colony_radius(
-        summary.elapsed, edge_factor=data.edge_factor, q=q, mass_fraction=mass_fraction, **model
-    )
     squares = summary.counts @ (summary.means - np.log(curve)) ** 2
-    spare = len(day) - len(model)
+    spare = len(day) - 3  # alpha, sigma_k and sigma_i shape the curve
     misfit = np.sqrt(max(float(squares) - spare * variance, 0) / summary.size)
     if (
         spare
@@ -107,7 +106,12 @@ def _formation(summary: Summary, variance: float, freedom: float) -> tuple[int, 
         return trough, float(-np.expm1(-falls[trough]))
     # Before a spheroid forms, an imager measures specks.
     specks = np.flatnonzero(early & (y < np.median(summary.means) - np.log(5)))
-    return (int(specks[-1]) + 1 if len(specks) and len(t) > 10 else 0), 0.0
+    if not len(specks) or len(t) <= 10:
+        return 0, 0.0
+    first = int(specks[-1]) + 1
+    while first + 1 < early.sum() and y[first + 1] - y[first] > _GATHERING:
+        first += 1
+    return first, 0.0
 
 
 def _regress(columns: list[Array], radius: Array, counts: Array) -> tuple[Array, Array, float]:

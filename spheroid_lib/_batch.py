@@ -2,9 +2,10 @@
 
 import os
 from collections.abc import Mapping
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from contextlib import nullcontext
+from concurrent.futures import Executor
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from ._posterior import LogPosterior
 from ._priors import Prior, named_prior
 from ._result import FitResult
 from ._sampler import PROPOSALS
+from ._scheduling import deferred_interrupt, outcomes
 from ._summary import as_text
 
 if TYPE_CHECKING:
@@ -38,7 +40,7 @@ class Batch:
     summaries : dict of str to dict
         `FitResult.to_dict` of each group that was fitted.
     failures : dict of str to str
-        Each group that was not, with the reason.
+        Each group that was not, and each path in `out` that could not be written, with the reason.
     interrupted : bool
         Whether Ctrl-C ended the batch early.
     """
@@ -49,7 +51,7 @@ class Batch:
     interrupted: bool
 
     def __repr__(self) -> str:
-        failures = [f"{name} was not fitted: {why}" for name, why in self.failures.items()]
+        failures = [f"{name} failed: {why}" for name, why in self.failures.items()]
         return "\n\n".join([*map(as_text, self.summaries.values()), *failures])
 
 
@@ -77,7 +79,7 @@ def fit_groups(
 
     Every group gets the result that `fit` gives it with the same seed, whatever the workers and
     the other groups. A group that fails is listed, and the rest go on. Ctrl-C does not raise: it
-    returns the groups that had finished, and writes them to `out`.
+    returns the groups that had finished, and writes them to `out`. A second one does raise.
 
     Parameters
     ----------
@@ -89,7 +91,8 @@ def fit_groups(
         As in `named_prior`: hours and µm.
     executor : concurrent.futures.Executor, optional
         Where to fit, such as a process pool or a Dask client's ``get_executor()``. It is left
-        open. Default: threads of this process.
+        open. If it breaks, as a process pool does when a worker is killed, the unfinished groups
+        fail. Default: threads of this process.
     workers : int, optional
         The number of those threads (default: one for each core), or with an `executor` the most
         groups handed to it at once (default: 128).
@@ -106,22 +109,19 @@ def fit_groups(
         Show a bar on standard error.
     """
     series = getattr(groups, "groups", groups)
-    unread = dict(getattr(groups, "failures", {}))
     if not isinstance(series, Mapping) or not series:
         raise ValueError("groups must be a Measurements, or a non-empty dict of GrowthData.")
     if isinstance(prior, Prior) and (doubling_time, cell_diameter) != (None, None):
         raise ValueError("doubling_time and cell_diameter set a named prior, not a Prior.")
-    tasks = {}
+    biology = {"doubling_time": doubling_time, "cell_diameter": cell_diameter}
+    problems = {}
     for name, data in series.items():
         if not (isinstance(name, str) and isinstance(data, GrowthData)):
             raise ValueError(f"Group {name!r} must be named by a string and be a GrowthData.")
-        biology = {"doubling_time": doubling_time, "cell_diameter": cell_diameter}
-        tasks[name] = (
-            replace(data, name=name),
-            prior if isinstance(prior, Prior) else named_prior(data, prior, **biology),
-        )
+        own = prior if isinstance(prior, Prior) else named_prior(data, prior, **biology)
+        problems[name] = replace(data, name=name), own
     # An impossible option is one error, not one failure for each group.
-    LogPosterior(*next(iter(tasks.values())))
+    LogPosterior(*next(iter(problems.values())))
     plan_runs(chains, iterations, burn_in, thin)
     if workers is None:
         workers = _IN_FLIGHT if executor else cores()
@@ -133,58 +133,42 @@ def fit_groups(
         "thin": thin,
         "proposal": choice("proposal", proposal, PROPOSALS),
         "seed": recordable_seed(seed),
-        "threads": 1 if executor else max(1, workers // len(tasks)),
-        "progress": progress and len(tasks) == 1,
+        "threads": 1 if executor else max(1, workers // len(problems)),
+        "progress": progress and len(problems) == 1,
     }
+    tasks = {name: partial(fit, *problem, **options) for name, problem in problems.items()}
     folder = None if out is None else ResultFolder(out, overwrite, figures)
 
-    results, summaries, failures = {}, {}, {}
-    running: dict[Future[FitResult], str] = {}
-    bar = tqdm(total=len(tasks), unit="group", disable=not progress or len(tasks) == 1)
+    results, summaries, errors = {}, {}, {}
+    room = workers if executor else workers + 1  # a spare keeps the threads busy during a write
+    with (
+        deferred_interrupt() as stop,
+        tqdm(total=len(tasks), unit="group", disable=not progress or len(tasks) == 1) as bar,
+        nullcontext(executor) if executor else StoppablePool(workers) as pool,
+        closing(outcomes(tasks, pool, room, stop)) as finished,
+    ):
+        for name, outcome in finished:
+            if isinstance(outcome, Exception):
+                errors[name] = _reason(outcome)
+            else:
+                summaries[name] = outcome.to_dict()
+                if keep:
+                    results[name] = outcome
+                if folder:
+                    folder.add(name, outcome, hurry=stop.is_set())
+            bar.update()
 
-    def collect(future: Future[FitResult]) -> None:
-        name = running[future]
-        try:
-            result = future.result()
-            summaries[name] = result.to_dict()
-            if keep:
-                results[name] = result
-            if folder:
-                folder.add(name, result)
-        except Exception as error:
-            failures[name] = _reason(error)
-        del running[future]
-        bar.update()
-
-    def wait_for_room(room: int) -> None:
-        while len(running) > room:
-            for future in wait(running, 0.5, FIRST_COMPLETED).done:
-                collect(future)
-
-    interrupted = False
-    with bar, nullcontext(executor) if executor else StoppablePool(workers) as pool:
-        try:
-            for name, task in tasks.items():
-                try:
-                    running[pool.submit(fit, *task, **options)] = name
-                except Exception as error:  # a broken pool
-                    failures[name] = _reason(error)
-                wait_for_room(workers - 1 if executor else workers)
-            wait_for_room(0)
-        except KeyboardInterrupt:
-            interrupted = True
-            for future in [f for f in running if not f.cancel() and f.done()]:
-                if future.exception() is None:
-                    collect(future)
-
-    for name in tasks.keys() - summaries.keys() - failures.keys():
-        failures[name] = "Interrupted before it finished."
+    failures = dict(getattr(groups, "failures", {})) | {
+        name: errors.get(name, "Interrupted before it finished.")
+        for name in tasks
+        if name not in summaries
+    }
     results = {name: results[name] for name in tasks if name in results}
     summaries = {name: summaries[name] for name in tasks if name in summaries}
-    failures = unread | {name: failures[name] for name in tasks if name in failures}
     if folder:
-        folder.close(summaries, failures, getattr(groups, "understood", ""), interrupted)
-    return Batch(results, summaries, failures, interrupted)
+        folder.close(summaries, failures, getattr(groups, "understood", ""), stop.is_set())
+        failures |= folder.unwritten
+    return Batch(results, summaries, failures, stop.is_set())
 
 
 def _reason(error: Exception) -> str:

@@ -11,15 +11,16 @@ from typing import Any
 
 from ._batch import fit_groups
 from ._datasets import EDGE_FACTORS, load_dataset
-from ._fitting import __version__
 from ._priors import PRIOR_NAMES
 from ._sampler import PROPOSALS
+from ._version import __version__
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 # Each flag is the keyword of the same name: (type, placeholder, help).
-# A placeholder of None makes a switch.
-_READING: dict[str, tuple[Any, str | None, str]] = {
+# A placeholder of None makes a switch, and a pair of them takes two values.
+_Flags = dict[str, tuple[Any, str | tuple[str, str] | None, str]]
+_READING: _Flags = {
     "time": (str, "COLUMN", "the column of times or dates"),
     "size": (str, "COLUMNS", "the column of sizes, or the wells of a wide table, with commas"),
     "group": (str, "COLUMNS", "columns whose labels divide the rows into separate fits"),
@@ -33,7 +34,8 @@ _READING: dict[str, tuple[Any, str | None, str]] = {
     "date_order": (str, "ORDER", "dmy, mdy or ymd, where the dates do not show it"),
     "encoding": (str, "NAME", "of a text file that is not Unicode or Windows-1252"),
 }
-_FITTING: dict[str, tuple[Any, str | None, str]] = {
+_FITTING: _Flags = {
+    "window": (float, ("FROM", "TO"), "days to fit, inclusive (default: all)"),
     "prior": (str, "NAME", f"{', '.join(PRIOR_NAMES)} (default: the first)"),
     "doubling_time": (float, "HOURS", "of free cells; centres alpha's prior (default: 16)"),
     "cell_diameter": (float, "UM", "centres sigma_k's prior on six cells (default: 10)"),
@@ -44,8 +46,12 @@ _FITTING: dict[str, tuple[Any, str | None, str]] = {
     "proposal": (str, "NAME", f"{' or '.join(PROPOSALS)} (default: the first)"),
     "seed": (int, "N", "makes the run repeatable (default: drawn, and recorded)"),
     "workers": (int, "N", "threads to use (default: one for each core)"),
+}
+_OUTPUT: _Flags = {
+    "json": (bool, None, "print JSON in place of tables"),
     "out": (str, "FOLDER", "write a summary, a report, and each group's draws and figures"),
     "overwrite": (bool, None, "replace earlier results in that folder"),
+    "no_figures": (bool, None, "leave the figures out of it, which is several times faster"),
 }
 
 
@@ -75,7 +81,7 @@ def parser() -> argparse.ArgumentParser:
         metavar="SOURCE",
         help=f"one CSV, TSV or xlsx file, or any of {', '.join(EDGE_FACTORS)}",
     )
-    for title, flags in (("reading a file", _READING), ("fitting and output", _FITTING)):
+    for title, flags in (("reading a file", _READING), ("fitting", _FITTING), ("output", _OUTPUT)):
         group = command.add_argument_group(title)
         for name, (kind, placeholder, text) in flags.items():
             form: dict[str, Any] = (
@@ -83,12 +89,9 @@ def parser() -> argparse.ArgumentParser:
             )
             if placeholder == "COLUMNS":
                 form["action"] = _Join
+            elif isinstance(placeholder, tuple):
+                form["nargs"] = 2
             group.add_argument("--" + name.replace("_", "-"), help=text, **form)
-    group.add_argument("--no-figures", dest="figures", action="store_false", help="leave them out")
-    group.add_argument("--json", action="store_true", help="print JSON in place of tables")
-    group.add_argument(
-        "--window", nargs=2, type=float, metavar=("FROM", "TO"), help="days to fit, inclusive"
-    )
     return main
 
 
@@ -113,14 +116,14 @@ def _read(sources: list[str], window: Any, options: dict[str, Any]) -> Any:
 
 
 def _fit(options: dict[str, Any]) -> int:
-    as_json = options.pop("json", False)
+    as_json, figures = options.pop("json", False), not options.pop("no_figures", False)
     if "overwrite" in options and "out" not in options:
         raise ValueError("--overwrite needs --out.")
     reading = {name: options.pop(name) for name in _READING if name in options}
     groups = _read(options.pop("source"), options.pop("window", None), reading)
     if understood := getattr(groups, "understood", ""):
         print(understood, end="\n\n", file=sys.stderr if as_json else sys.stdout, flush=True)
-    batch = fit_groups(groups, keep=False, **options)
+    batch = fit_groups(groups, keep=False, figures=figures, **options)
     if as_json:
         failures = [{"name": name, "error": why} for name, why in batch.failures.items()]
         fits = list(batch.summaries.values())
@@ -129,9 +132,10 @@ def _fit(options: dict[str, Any]) -> int:
     else:
         print(batch, flush=True)
     if batch.failures:
-        print(f"spheroid: {len(batch.failures):,} of the groups failed.", file=sys.stderr)
-    if "out" in options and batch.summaries:
-        print(f"Open {Path(options['out'], 'report.html')} for the report.", file=sys.stderr)
+        print(f"spheroid: {len(batch.failures):,} failed; the output says why.", file=sys.stderr)
+    report = str(Path(options.get("out", ""), "report.html"))
+    if "out" in options and batch.summaries and report not in batch.failures:
+        print(f"Open {report} for the report.", file=sys.stderr)
     return INTERRUPTED if batch.interrupted else FAILED if batch.failures else 0
 
 

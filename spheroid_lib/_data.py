@@ -1,14 +1,12 @@
 """One series of radius measurements."""
 
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._checks import Array, finite, non_negative, positive, positive_number
 from ._model import EDGE_FACTOR
-
-FEWEST_TIMES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +39,7 @@ class GrowthData:
     day: Array
     radius: Array
     name: str = "spheroid"
+    _: KW_ONLY
     radius_sd: Array | None = None
     edge_factor: float = EDGE_FACTOR
     start_day: float | None = None
@@ -55,11 +54,8 @@ class GrowthData:
         if day.ndim != 1 or any(column.shape != day.shape for column in columns.values()):
             shapes = ", ".join(f"{key} {column.shape}" for key, column in columns.items())
             raise ValueError(f"Expected one-dimensional arrays of one length, got {shapes}.")
-        times = len(np.unique(day))
-        if times < FEWEST_TIMES:
-            raise ValueError(
-                f"{self.name}: a fit needs at least three distinct times, and there are {times}."
-            )
+        if problem := too_few_times(day):
+            raise ValueError(f"{self.name}: {problem}")
         start = float(day.min() if self.start_day is None else finite("start_day", self.start_day))
         if start > day.min():
             raise ValueError(f"start_day {start:g} is after the first measurement, {day.min():g}.")
@@ -89,12 +85,19 @@ class GrowthData:
 
     def window(self, first: float, last: float) -> "GrowthData":
         """Keep days `first` to `last`, inclusive, and start the model at the first day kept."""
-        if not first < last:
-            raise ValueError(f"A window must end after it starts, got {first:g} to {last:g}.")
-        return replace(self.select(in_window(self.day, first, last)), start_day=None)
+        return replace(self.select(in_window(self.day, (first, last))), start_day=None)
 
 
-def in_window(day: Array, first: float, last: float) -> NDArray[np.bool_]:
-    """Which days lie from `first` to `last`, inclusive."""
+def too_few_times(day: Array) -> str:
+    """Why these days cannot be fitted, or an empty string if they can."""
+    times = len(np.unique(day))
+    return f"a fit needs at least three distinct times, and there are {times}." * (times < 3)
+
+
+def in_window(day: Array, window: tuple[float, float]) -> NDArray[np.bool_]:
+    """Which days lie from the window's first day to its last, inclusive."""
+    ends = finite("window", window)
+    if ends.shape != (2,) or ends[0] >= ends[1]:
+        raise ValueError(f"A window is two days, and must end after it starts; got {window}.")
     slack = 1e-9  # days converted from hours or dates carry round-off
-    return (day >= first - slack) & (day <= last + slack)
+    return (day >= ends[0] - slack) & (day <= ends[1] + slack)

@@ -32,4 +32,6 @@ def load_dataset(name: str) -> GrowthData:
         np.array([float(row[column]) for row in rows])
         for column in ("day", "diameter_mm", "diameter_sd_mm")
     )
-    return GrowthData(day, diameter / 2, name, sd / 2, EDGE_FACTORS[name], cell_line=name)
+    return GrowthData(
+        day, diameter / 2, name, radius_sd=sd / 2, edge_factor=EDGE_FACTORS[name], cell_line=name
+    )

@@ -77,7 +77,9 @@ def posterior_warnings(posterior: LogPosterior, chains: Chains, peaks: list[Peak
     if np.abs(chains.draws).max() > LOG_BOUND - 1:
         yield f"The posterior reaches the bound of ±{LOG_BOUND:g} on the log-parameters."
     if posterior._law is None:
-        log_size = posterior._model[-1] + chains.draws[..., 3] - chains.draws[..., 1]
+        *_, log_edge_factor = posterior._model
+        _, log_sigma_k, _, log_sigma_i = chains.draws.T
+        log_size = log_edge_factor + log_sigma_i - log_sigma_k
         if (share := np.mean(log_size < math.log(2 * SMALLEST))) > 1e-3:
             yield (
                 f"The posterior nears the prior's bound: sigma_k may be at most {1 / SMALLEST:g} "

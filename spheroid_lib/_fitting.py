@@ -1,7 +1,5 @@
 """From measurements to a result: find the modes, sample, and check the run."""
 
-from importlib.metadata import version
-
 import numpy as np
 
 from ._applicability import applicability_warnings, reading_notes
@@ -11,12 +9,11 @@ from ._diagnostics import convergence_faults, ess_and_r_hat, major, posterior_wa
 from ._model import MASS_FRACTION, STEEPNESS, front_speed
 from ._modes import as_modes, peaks_that_matter
 from ._optimiser import Peak
-from ._posterior import Law, LogPosterior
+from ._posterior import Law, LogPosterior, law_radius, model_law
 from ._priors import Prior
 from ._result import FitResult
 from ._sampler import MOST_DRAWS, Chains, check_lengths, metropolis
-
-__version__ = version("spheroid-lib")
+from ._version import __version__
 
 _STORED = 40_000  # draws kept by default, over all chains
 _WANTED_ESS = 2000
@@ -93,6 +90,7 @@ def fit(
             break
     if posterior(sample.best) > peaks[0].value + 1e-6:  # a chain found what the starts missed
         peaks = peaks_that_matter(posterior, sample.best)
+    modes = as_modes(posterior, peaks)
 
     faults = "; ".join(convergence_faults(ess, r_hat, sample, peaks))
     warnings = [*data.notes, *posterior_warnings(posterior, sample, peaks)]
@@ -100,8 +98,9 @@ def fit(
         advice = "Do not rely on the intervals. More iterations may help."
         warnings.insert(0, f"The fit has not converged: {faults}. {advice}")
     if law is None:
-        best = posterior._parameters(peaks[0].position)
-        warnings += applicability_warnings(data, best, q, mass_fraction)
+        best = {name: np.array([value]) for name, value in modes[0].parameters.items()}
+        (curve,) = law_radius(model_law(data, q, mass_fraction), np.unique(data.elapsed), best)
+        warnings += applicability_warnings(data, curve)
     model = {"q": float(q), "mass_fraction": float(mass_fraction)}
     return FitResult(
         data=data,
@@ -110,7 +109,7 @@ def fit(
         draws=draws,
         log_density=sample.log_density,
         acceptance=sample.acceptance,
-        modes=as_modes(posterior, peaks),
+        modes=modes,
         best_draw=posterior._parameters(sample.best),
         ess=ess,
         r_hat=r_hat,

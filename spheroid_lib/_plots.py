@@ -60,6 +60,11 @@ def _log_ticks(axis: Any, values: Array) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
+def _shared_legend(axes: list[Axes]) -> None:
+    entries = axes[0].get_legend_handles_labels()
+    axes[0].figure.legend(*entries, loc="outside upper center", ncols=3, frameon=False)
+
+
 def _growth_axes(result: FitResult, ax: Axes | None, diameter: bool) -> tuple[Axes, Array, int]:
     """Axes with the measurements on them, days for a curve, and the multiple of the radius."""
     ax, data, scale = _single(ax), result.data, 2 if diameter else 1
@@ -143,6 +148,8 @@ def plot_marginals(result: FitResult, ax: Sequence[Axes] | None = None) -> list[
         panel.axvline(best, color="black", ls="--", lw=1, label="MAP")
         panel.set(xscale="log", xlabel=_label(name), ylabel="density", yticks=[])
         _log_ticks(panel.xaxis, x)
+    if ax is None:
+        _shared_legend(axes)
     return axes
 
 
@@ -232,7 +239,7 @@ def standalone_figure(result: FitResult, name: str) -> Figure:
         return plot_corner(result, Figure(figsize=(7, 7)))
     figure = Figure(figsize=(6, 4.5), layout="constrained")
     if name == "marginals":
-        plot_marginals(result, list(figure.subplots(2, 2).flat))
+        _shared_legend(plot_marginals(result, list(figure.subplots(2, 2).flat)))
     elif name == "traces":
         plot_traces(result, list(figure.subplots(4).flat))
     else:

@@ -14,6 +14,7 @@ from ._data import GrowthData
 from ._model import MASS_FRACTION, STEEPNESS
 from ._observation import LOG_ROOT_TWO_PI, Summary, summarise, summary_log_likelihood
 from ._priors import PARAMETERS, Prior, named_prior
+from ._radius import colony_radius
 from ._sampler import walk
 from ._table import LOG_SMALLEST, Table, fill_log_rho
 from ._table_builder import similarity_table
@@ -157,6 +158,11 @@ class LogPosterior:
 
     def _parameters(self, log_parameters: Array) -> dict[str, float]:
         return dict(zip(self.names, np.exp(log_parameters).tolist(), strict=True))
+
+
+def model_law(data: GrowthData, q: float, mass_fraction: float) -> Law:
+    """The non-local model in the form of any other growth law."""
+    return partial(colony_radius, edge_factor=data.edge_factor, q=q, mass_fraction=mass_fraction)
 
 
 def law_radius(law: Law, elapsed: Array, parameters: Mapping[str, Array]) -> Array:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,8 @@ from scipy.special import ndtri
 from ._checks import Array, finite, fraction
 from ._data import GrowthData
 from ._modes import Mode
-from ._posterior import Law, law_radius
+from ._posterior import Law, law_radius, model_law
 from ._priors import Prior
-from ._radius import colony_radius
 from ._summary import as_html, as_text
 
 _PREDICTION_DRAWS = 8000
@@ -122,12 +121,7 @@ class FitResult:
         start = self.data.start_day or 0.0
         if (days < start).any():
             raise ValueError(f"Day {days.min():g} is before the model starts, on day {start:g}.")
-        law = self.law or partial(
-            colony_radius,
-            edge_factor=self.data.edge_factor,
-            q=self.settings["q"],
-            mass_fraction=self.settings["mass_fraction"],
-        )
+        law = self.law or model_law(self.data, self.settings["q"], self.settings["mass_fraction"])
         # Evenly spaced draws, and evenly spaced noise in a fixed order, keep the bands repeatable.
         rows = np.linspace(0, self.log_density.size - 1, _PREDICTION_DRAWS).astype(int)
         noise = ndtri((np.random.default_rng(0).permutation(len(rows)) + 0.5) / len(rows))

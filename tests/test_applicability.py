@@ -1,5 +1,7 @@
 """Warnings about data that the model does not describe. All data here are synthetic or bundled."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -34,6 +36,11 @@ def test_the_suggested_window_is_the_steady_phase():
     assert "Try --window 3 14." in warnings_for(radius, 50)
 
 
+def test_specks_before_a_spheroid_forms_are_left_out_of_the_window():
+    radius = np.concatenate([[0.02, 0.11], 0.17 + 0.012 * DAYS[:-2]])
+    assert re.search("Not yet formed: before day 1 .*? Try --window 1 20", warnings_for(radius, 9))
+
+
 def test_a_shrinking_spheroid_is_not_said_to_grow():
     assert "No growth" in warnings_for(0.4 - 0.01 * DAYS, 3)
 
@@ -45,7 +52,8 @@ def test_false_alarms_are_rare_on_data_from_the_model(step, replicates):
         values = rng.lognormal(np.log([0.5, 0.06, 0.03, 0.2]), 0.3)
         truth = dict(zip(["alpha", "sigma_k", "sigma_o", "sigma_i"], values, strict=True))
         data = sl.simulate(DAYS[::step], replicates=replicates, seed=rng, **truth)
-        alarms += any(applicability_warnings(data, truth, 13, 0.95))
+        del truth["sigma_o"]
+        alarms += any(applicability_warnings(data, sl.colony_radius(DAYS[::step], **truth)))
     assert alarms <= 2
 
 

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import signal
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 
 import pytest
@@ -23,14 +24,12 @@ class Troubled(Executor):
     def __init__(self, group, trouble):
         self.group, self.trouble = group, trouble
 
-    def submit(self, function, data, *args, **options):
+    def submit(self, task):
         future = Future()
-        if data.name != self.group:
-            future.set_result(function(data, *args, **options))
-        elif isinstance(self.trouble, Exception):
-            future.set_exception(self.trouble)
+        if task.args[0].name != self.group:
+            future.set_result(task())
         else:
-            raise self.trouble
+            future.set_exception(self.trouble)
         return future
 
 
@@ -63,17 +62,31 @@ def test_one_bad_group_does_not_lose_the_others():
     batch = sl.fit_groups(GROUPS, executor=Troubled("B-16", MemoryError("none left")), **RUN)
     assert list(batch.results) == ["V-79", "L-5178Y"]
     assert batch.failures == {"B-16": "MemoryError: none left"}
-    assert "B-16 was not fitted" in repr(batch)
+    assert "B-16 failed: MemoryError" in repr(batch)
 
 
 def test_finished_groups_survive_ctrl_c_and_so_do_earlier_results(tmp_path):
     output = {"out": tmp_path, "figures": False, "overwrite": True}
     sl.fit_groups(GROUPS, **output, **RUN)
-    batch = sl.fit_groups(GROUPS, executor=Troubled("B-16", KeyboardInterrupt()), **output, **RUN)
+    executor = Troubled("B-16", KeyboardInterrupt())
+    batch = sl.fit_groups(GROUPS, executor=executor, workers=1, **output, **RUN)
     assert batch.interrupted
     assert (list(batch.results), list(batch.failures)) == (["V-79"], ["B-16", "L-5178Y"])
     assert "Interrupted" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert len(list(tmp_path.glob("*/result.nc"))) == 3
+
+
+def test_ctrl_c_during_a_write_lets_it_finish_and_skips_further_figures(tmp_path, monkeypatch):
+    def interrupted(result, folder):
+        signal.raise_signal(signal.SIGINT)
+        (folder / "fit.png").touch()
+
+    monkeypatch.setattr("spheroid_lib._output.folder._save_figures", interrupted)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    batch = sl.fit_groups(GROUPS, executor=Troubled(None, None), out=tmp_path, **RUN)
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    assert batch.interrupted and not batch.failures
+    assert [len(list(tmp_path.glob(f"*/{name}"))) for name in ("result.nc", "fit.png")] == [3, 1]
 
 
 def test_biology_sets_the_prior_and_results_need_not_be_kept():

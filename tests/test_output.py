@@ -1,6 +1,9 @@
 """Saved results, and the folder of a batch."""
 
 import csv
+import gc
+import os
+import weakref
 from dataclasses import asdict, replace
 from html.parser import HTMLParser
 from pathlib import Path
@@ -105,6 +108,39 @@ def test_a_refused_or_failed_write_leaves_the_old_file(result, saved, monkeypatc
     assert contents(saved.parent) == before
 
 
+def test_saving_keeps_no_hold_on_the_draws(result, tmp_path):
+    """Else a plate's memory would grow with its wells, until the garbage collector next ran."""
+    draws = {name: values.copy() for name, values in result.draws.items()}
+    held = weakref.ref(draws["alpha"])
+    gc.disable()
+    try:
+        sl.save_result(replace(result, draws=draws), tmp_path / "fit.nc")
+        del draws
+        assert held() is None
+    finally:
+        gc.enable()
+
+
+@pytest.mark.parametrize("locked", ["summary.csv", "report.html", "b-*/result.nc"])
+def test_a_file_that_cannot_be_written_loses_nothing_else(locked, tmp_path, monkeypatch):
+    def rename(source, target, original=os.replace):
+        if target.match(locked):
+            raise PermissionError("open in another program")
+        original(source, target)
+
+    options = {"out": tmp_path, "overwrite": True, "figures": False, **RUN}
+    sl.fit_groups({"b": V79, "earlier": V79}, **options)
+    before, (path,) = contents(tmp_path), tmp_path.glob(locked.split("/")[0])
+    monkeypatch.setattr(os, "replace", rename)
+    batch = sl.fit_groups({"a": V79, "b": V79}, **options)
+    assert list(batch.results) == ["a", "b"]
+    assert batch.failures == {str(path): "It could not be written: open in another program"}
+    after = contents(tmp_path)
+    assert len(after) == 5 and set(before) < set(after)
+    changed = {file.name for file in before if after[file] != before[file]}
+    assert changed - {"result.nc"} == {"summary.csv", "report.html"} - {locked}
+
+
 def test_names_stay_text(tmp_path):
     out = tmp_path / "out"
     sl.fit_groups(dict.fromkeys(NAMES, V79), out=out, figures=False, **RUN)
@@ -130,7 +166,8 @@ def test_figures_report_and_overwriting(tmp_path):
     assert len(list(old.glob("*.png"))) == 6
     assert 'src="data:image/png;base64,iVBOR' in (tmp_path / "report.html").read_text("utf-8")
     (row,) = csv.DictReader((tmp_path / "summary.csv").read_text("utf-8-sig").splitlines())
-    assert float(row["sigma_k_high"]) == batch.results[OLD].quantiles["sigma_k"][2]
+    assert float(row["sigma_k_high_mm"]) == batch.results[OLD].quantiles["sigma_k"][2]
+    assert {"alpha_map_per_day", "front_speed_low_mm_per_day", "sigma_o_median"} < set(row)
 
     (old / "mine.txt").write_text("notes")
     before = contents(tmp_path)

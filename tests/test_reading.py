@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from spheroid_lib._reading import read_measurements
+from spheroid_lib import read_measurements
 
 DAYS = np.array([0.0, 1.0, 2.0])
 RADII = np.array([0.2, 0.25, 0.3])
@@ -234,14 +234,14 @@ THREE = "{day},{um},{um}"
         (GOOD, {"time_unit": "hours"}, "is in days, but --time-unit says hours"),
         (GOOD, {"pixel_size": 2}, "Leave out --pixel-size"),
         (GOOD, {"pixel_size": -2}, "--pixel-size must be positive"),
-        (GOOD, {"measure": "mass"}, "--measure must be one of"),
+        (GOOD, {"measure": "mass"}, "Unknown --measure 'mass'"),
         (GOOD, {"size_unit": "feet"}, "--size-unit must be"),
         (GOOD, {"group": "Line"}, 'no column "Line" for --group'),
         (GOOD, {"time": "Day", "size": "Day"}, "only one of"),
         (GOOD, {"per_well": True}, "--per-well needs"),
-        (GOOD, {"window": (2, 1)}, "--window needs"),
+        (GOOD, {"window": (2, 1)}, "must end after it starts"),
         (GOOD, {"window": (5, 9)}, "The days run from 0 to 2"),
-        (GOOD, {"window": (0, 1)}, "three or more distinct times, and there are 2"),
+        (GOOD, {"window": (0, 1)}, "three distinct times, and there are 2"),
         ("Title\n\n" + GOOD + "\n3,3O1.5", {}, 'row 8, column "Radius (µm)": "3O1.5" is not a'),
         (GOOD + "3,-5", {}, 'row 5, column "Radius (µm)": "-5" is negative'),
         (GOOD + "3,1e999", {}, "not a finite number"),

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from numpy.testing import assert_allclose
 
-from spheroid_lib._reading import read_measurements
+from spheroid_lib import read_measurements
 
 CLEAN = "Line,Day,Diameter (µm)\nMél,0,900.5\nMél,1.5,1000\nMél,3,1250.25\n"
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")

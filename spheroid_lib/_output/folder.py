@@ -1,23 +1,21 @@
 """The folder of a batch's results."""
 
-import csv
 import hashlib
 import os
 import re
 import warnings
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
-from .._priors import PARAMETERS
 from .._result import FitResult
 from .atomic import replacing
-from .report import OPENING, report_html
+from .report import REPORT_OPENING, report_html
+from .spreadsheet import SPREADSHEET_OPENING, write_spreadsheet
 
 _SUMMARY, _REPORT, _RESULT = "summary.csv", "report.html", "result.nc"
-_SUMMARY_OPENING = "group,n_observations,"
 _FIGURES = ("fit", "map", "marginals", "autocorrelation", "traces", "corner")
 
 
@@ -33,6 +31,7 @@ class ResultFolder:
     def __init__(self, path: str | os.PathLike[str], overwrite: bool, figures: bool) -> None:
         self.path, self.figures = Path(path), figures
         self.written: set[str] = set()
+        self.unwritten: dict[str, str] = {}  # path to reason
         if self.path.exists() and not self.path.is_dir():
             raise ValueError(f"--out needs a folder, and {self.path} is a file.")
         try:
@@ -40,7 +39,7 @@ class ResultFolder:
             TemporaryFile(dir=self.path).close()
         except OSError as error:
             raise ValueError(f"Cannot write to {self.path}: {error.strerror}.") from error
-        for name, opening in ((_SUMMARY, _SUMMARY_OPENING), (_REPORT, OPENING)):
+        for name, opening in ((_SUMMARY, SPREADSHEET_OPENING), (_REPORT, REPORT_OPENING)):
             if (self.path / name).exists() and not _begins(self.path / name, opening):
                 raise ValueError(
                     f"{self.path / name} was not written by spheroid_lib, or has been edited. "
@@ -59,16 +58,17 @@ class ResultFolder:
                 "another --out."
             )
 
-    def add(self, group: str, result: FitResult) -> None:
+    def add(self, group: str, result: FitResult, hurry: bool) -> None:
+        """Write one group's result and, unless in a `hurry`, its figures."""
         from .netcdf import save_result
 
-        folder = self.path / folder_name(group)
-        folder.mkdir(exist_ok=True)
-        save_result(result, folder / _RESULT, overwrite=True)
-        self.written.add(folder.name)
-        _remove_figures(folder)
-        if self.figures:
-            _save_figures(result, folder)
+        with self._attempt(folder_name(group)) as folder:
+            folder.mkdir(exist_ok=True)
+            save_result(result, folder / _RESULT, overwrite=True)
+            self.written.add(folder.name)
+            _remove_figures(folder)
+            if self.figures and not hurry:
+                _save_figures(result, folder)
 
     def close(
         self,
@@ -77,62 +77,40 @@ class ResultFolder:
         understood: str,
         interrupted: bool,
     ) -> None:
+        """Write the summary and the report, and remove the earlier groups that they replace."""
         if self.reused and not self.written:  # nothing new, so the earlier results stand
             return
-        text: dict[str, Any] = {"errors": "backslashreplace", "newline": ""}
-        rows = [_row(fit, failures.get(name, "")) for name, fit in fits.items()]
-        rows += [
-            {"group": name, "n_observations": "", "folder": folder_name(name), "error": why}
-            for name, why in failures.items()
-            if name not in fits
-        ]
+        folders = {name: folder_name(name) for name in (*fits, *failures)}
+        lost = {name: self.unwritten.get(str(self.path / folders[name]), "") for name in fits}
+        with self._attempt(_SUMMARY) as path, replacing(path) as temporary:
+            write_spreadsheet(temporary, fits, {**lost, **failures}, folders)
+        pictures = {name: self.path / folders[name] / "fit.png" for name in fits}
+        page = report_html(fits, {**failures, **self.unwritten}, understood, pictures)
         with (
-            replacing(self.path / _SUMMARY) as temporary,
-            temporary.open("w", encoding="utf-8-sig", **text) as file,  # the mark is for Excel
+            self._attempt(_REPORT) as path,
+            replacing(path) as temporary,
+            temporary.open("w", encoding="utf-8", errors="backslashreplace") as file,
         ):
-            writer = csv.DictWriter(file, list(rows[0]))
-            writer.writeheader()
-            writer.writerows({key: _inert(value) for key, value in row.items()} for row in rows)
-        pictures = {name: self.path / folder_name(name) / "fit.png" for name in fits}
-        with (
-            replacing(self.path / _REPORT) as temporary,
-            temporary.open("w", encoding="utf-8", **text) as file,
-        ):
-            file.writelines(report_html(fits, failures, understood, pictures))
-        for stale in () if interrupted else self.earlier - self.written:
-            (self.path / stale / _RESULT).unlink()
-            _remove_figures(self.path / stale)
-            with suppress(OSError):  # it holds the user's own files too
-                (self.path / stale).rmdir()
+            file.writelines(page)
+        for stale in () if interrupted or self.unwritten else self.earlier - self.written:
+            with self._attempt(stale) as folder:
+                (folder / _RESULT).unlink(missing_ok=True)
+                _remove_figures(folder)
+                with suppress(OSError):  # it holds the user's own files too
+                    folder.rmdir()
+
+    @contextmanager
+    def _attempt(self, name: str) -> Iterator[Path]:
+        """Give a path in the folder. A failure there is noted, so that it loses nothing else."""
+        try:
+            yield self.path / name
+        except Exception as error:
+            self.unwritten[str(self.path / name)] = f"It could not be written: {error}"
 
 
 def _begins(path: Path, opening: str) -> bool:
     with path.open(encoding="utf-8-sig", errors="replace") as file:
         return file.read(len(opening)) == opening
-
-
-def _row(fit: dict[str, Any], error: str) -> dict[str, object]:
-    row = {"group": fit["name"], "n_observations": fit["n_observations"]}
-    for name in ("front_speed", *PARAMETERS):
-        if name in fit["map"]:
-            row[f"{name}_map"] = fit["map"][name]
-        columns = (f"{name}_{part}" for part in ("low", "median", "high"))
-        row |= dict(zip(columns, fit["quantiles"][name], strict=True))
-    r_hats = list(fit["r_hat"].values())
-    return row | {
-        "least_ess": min(fit["ess"].values()),
-        "largest_r_hat": "" if None in r_hats else max(r_hats),
-        "converged": fit["converged"],
-        "warnings": " ".join(fit["warnings"]),
-        "notes": " ".join(fit["notes"]),
-        "folder": folder_name(fit["name"]),
-        "error": error,
-    }
-
-
-def _inert(value: object) -> object:
-    """Put an apostrophe before text that a spreadsheet would take for a formula."""
-    return f"'{value}" if isinstance(value, str) and re.match(r"\s*[-=+@]|[\t\r]", value) else value
 
 
 def _remove_figures(folder: Path) -> None:

@@ -75,7 +75,9 @@ def save_result(
         "constant_data": xr.Dataset(constants),
     }
     with replacing(path) as temporary:
-        xr.DataTree.from_dict(groups).to_netcdf(temporary, engine="h5netcdf")
+        tree = xr.DataTree.from_dict(groups)
+        tree.to_netcdf(temporary, engine="h5netcdf")
+    tree.children = {}  # a tree is a cycle of references, which would keep the draws in memory
 
 
 def load_result(path: str | os.PathLike[str]) -> FitResult:

@@ -6,10 +6,10 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from .._fitting import __version__
 from .._summary import as_html
+from .._version import __version__
 
-OPENING = '<!doctype html>\n<html lang="en"><head><meta charset="utf-8"><title>Spheroid fits'
+REPORT_OPENING = '<!doctype html>\n<html lang="en"><head><meta charset="utf-8"><title>Spheroid fits'
 _HEAD = """</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <style>
@@ -34,7 +34,7 @@ def report_html(
     pictures: Mapping[str, Path],
 ) -> Iterator[str]:
     """The page, in pieces, so that only one picture is in memory at a time."""
-    yield OPENING + _HEAD
+    yield REPORT_OPENING + _HEAD
     yield f"<p>{escape(understood)}</p>"
     yield (
         "<p>The non-local proliferation model of Szymańska et al. (2021), fitted by spheroid_lib "

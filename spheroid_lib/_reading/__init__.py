@@ -1,5 +1,5 @@
 """From a lab's file, DataFrame or arrays to `GrowthData`."""
 
-from ._measurements import Measurements, read_measurements
+from .measurements import Measurements, read_measurements
 
 __all__ = ["Measurements", "read_measurements"]

@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ._table import Table, text_of
-from ._text import read_text
-from ._workbook import read_workbook
+from .table import Table, text_of
+from .text import read_text
+from .workbook import read_workbook
 
 MOST_BYTES = 200_000_000
 
@@ -23,13 +23,12 @@ def read_table(source: Source, sheet: str | None, encoding: str | None, time: st
         return _from_memory(source)
     path = Path(source).expanduser()
     try:
-        if path.stat().st_size > MOST_BYTES:
-            raise ValueError(f"{path.name} is over the limit of {MOST_BYTES / 1e6:g} MB. Split it.")
+        size = path.stat().st_size
         with path.open("rb") as file:
-            data = file.read(MOST_BYTES + 1)
+            data = file.read(MOST_BYTES + 1 if size <= MOST_BYTES else 0)
     except OSError as error:
         raise ValueError(f"{path} cannot be read: {error.strerror}.") from None
-    if len(data) > MOST_BYTES:  # a pipe reports no size
+    if max(size, len(data)) > MOST_BYTES:  # a pipe reports no size
         raise ValueError(f"{path.name} is over the limit of {MOST_BYTES / 1e6:g} MB. Split it.")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from ._headers import plain, read_header
-from ._table import Table
+from .headers import plain, read_header
+from .table import Table
 
 
 def choose_columns(

@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ._table import HEAD, Table, check_cells, is_value, split_header
+from .layout import split_header
+from .table import HEAD, Table, check_cells, is_value
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -3,9 +3,9 @@
 import numpy as np
 
 from .._checks import Array
-from ._headers import DIMENSION, MILLIMETRES, read_header
-from ._numbers import read_numbers
-from ._table import Table
+from .headers import DIMENSION, MILLIMETRES, read_header
+from .numbers import read_numbers
+from .table import Table
 
 # The radius is (factor * size) ** (1 / dimension): an area is a sphere's projection.
 _FACTOR = {"radius": 1, "diameter": 1 / 2, "area": 1 / np.pi, "volume": 3 / (4 * np.pi)}

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Array
-from ._table import HEAD, MISSING, Table
+from .table import HEAD, MISSING, Table
 
 _NUMBER = {
     mark: re.compile(

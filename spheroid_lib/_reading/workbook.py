@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 import openpyxl
 
-from ._table import HEAD, UNSAVED, Table, check_cells, find_header, listed, split_header
+from .layout import find_header, split_header
+from .table import HEAD, UNSAVED, Table, check_cells, listed
 
 MOST_UNPACKED_BYTES = 300_000_000
 

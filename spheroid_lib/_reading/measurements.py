@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import Array, finite, positive_number
-from .._data import FEWEST_TIMES, GrowthData, in_window
-from ._columns import are_replicates, choose_columns, is_wide
-from ._groups import BLANK, check_groups, label_rows, pooled_labels, similar_labels, split
-from ._headers import DIMENSION, PER_DAY, plain, read_header
-from ._sizes import read_radii
-from ._sources import Source, read_table
-from ._table import listed
-from ._times import read_days
+from .._checks import Array, choice, positive_number
+from .._data import GrowthData, in_window, too_few_times
+from .columns import are_replicates, choose_columns, is_wide
+from .groups import BLANK, check_groups, label_rows, pooled_labels, similar_labels, split
+from .headers import DIMENSION, PER_DAY, plain, read_header
+from .sizes import read_radii
+from .sources import Source, read_table
+from .table import listed
+from .times import read_days
 
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -139,7 +139,6 @@ def read_measurements(
     if size_unit is not None and not read_header(str(size_unit)).size_unit:
         raise ValueError(f'--size-unit must be um, mm or px, got "{size_unit}".')
     pixel_size = None if pixel_size is None else positive_number("--pixel-size", pixel_size)
-    first, last = _bounds(window)
 
     table = read_table(source, sheet, encoding, time)
     if not len(table.cells):
@@ -155,11 +154,11 @@ def read_measurements(
     if not rows.size:
         raise table.error(f'column "{table.names[clock]}" holds no times.')
     day, radius = day[rows], radius[rows]
-    inside = in_window(day, first, last)
+    inside = np.full(len(day), True) if window is None else in_window(day, window)
+    span = "" if window is None else "{:g} to {:g}".format(*map(float, window))
     if not inside.any():
         raise table.error(
-            f"--window {first:g} {last:g} holds no rows. The days run from {day.min():g} to "
-            f"{day.max():g}."
+            f"--window {span} holds no rows. The days run from {day.min():g} to {day.max():g}."
         )
 
     unused = sorted(set(range(len(table.names))) - {clock, *sizes, *keys})
@@ -192,8 +191,7 @@ def read_measurements(
         "The columns are pooled as replicates." * (len(sizes) > 1 and not wells),
         f"Grouped by {table.listed(keys)}." * bool(keys),
         f"Used {used:,} measurements in {len(groups):,} group{'s' * (len(groups) > 1)},",
-        f"from {inside.sum():,} of {len(rows):,} rows"
-        + (f" (days {first:g} to {last:g})." if window is not None else "."),
+        f"from {inside.sum():,} of {len(rows):,} rows{span and f' (days {span})'}.",
         _dropped(radius[inside]),
         f"Cannot be fitted: {listed(failures)}." * bool(failures),
         f"Not used: {table.listed(ignored)}." * bool(ignored),
@@ -204,26 +202,14 @@ def read_measurements(
 
 
 def _choice(flag: str, value: str | None, choices: Collection[str]) -> str | None:
-    if value is not None and plain(str(value)) not in choices:
-        raise ValueError(f'{flag} must be one of {listed(choices)}, got "{value}".')
-    return value and plain(value)
-
-
-def _bounds(window: tuple[float, float] | None) -> tuple[float, float]:
-    if window is None:
-        return -np.inf, np.inf
-    days = finite("--window", window)
-    if days.shape != (2,) or days[0] >= days[1]:
-        raise ValueError(f"--window needs a first day and a later last day, got {window}.")
-    return days[0], days[1]
+    return None if value is None else choice(flag, plain(str(value)), choices)
 
 
 def _series(name: str, day: Array, radius: Array, notes: list[str]) -> GrowthData:
     """One group's usable sizes, from days of shape (rows,) and radii of shape (rows, wells)."""
     rows, columns = np.nonzero(radius > 0)
-    dropped, times = _dropped(radius), len(np.unique(day[rows]))
-    if times < FEWEST_TIMES:
-        problem = f"a fit needs sizes at three or more distinct times, and there are {times}."
+    dropped = _dropped(radius)
+    if problem := too_few_times(day[rows]):
         raise ValueError(f"{problem} {dropped}".strip())
     remarks = tuple(filter(None, [dropped, *notes]))
     return GrowthData(day[rows], radius[rows, columns], name=name, notes=remarks)

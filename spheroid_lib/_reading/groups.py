@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._checks import Array
-from ._headers import plain, read_header
-from ._table import UNSAVED, Table, listed, text_of
+from .headers import plain, read_header
+from .table import UNSAVED, Table, listed, text_of
 
 MOST_GROUPS = 10_000
 BLANK = "(blank)"

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Array
-from ._headers import PER_DAY, plain, read_header
-from ._numbers import read_numbers
-from ._table import HEAD, MISSING, Table, text_of
+from .headers import PER_DAY, plain, read_header
+from .numbers import read_numbers
+from .table import HEAD, MISSING, Table, text_of
 
 _CLOCK = r"((?:[T, ] ?\d\d?:\d\d.*)?)"
 _NUMERIC = re.compile(rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{{4}}|\d\d){_CLOCK}")
