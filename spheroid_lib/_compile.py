@@ -34,7 +34,12 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     try:
         return numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # no writable cache folder
-        return numba.njit(**_OPTIONS)(function)
+        return uncached(function)
+
+
+def uncached(function: Callable[..., Any]) -> Callable[..., Any]:
+    """As `compiled`, but afresh in each process."""
+    return numba.njit(**_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:

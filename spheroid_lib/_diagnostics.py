@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ._checks import Array
+from ._observation import LOG_BOUND
 from ._optimiser import Peak
-from ._posterior import LOG_BOUND, LogPosterior
+from ._posterior import LogPosterior
 from ._sampler import Chains
 from ._table import SMALLEST
 

@@ -6,10 +6,11 @@ from ._applicability import applicability_warnings, reading_notes
 from ._checks import Array, generator, whole
 from ._data import GrowthData
 from ._diagnostics import convergence_faults, ess_and_r_hat, major, posterior_warnings
+from ._laws import Law, law_radius, model_law
 from ._model import MASS_FRACTION, STEEPNESS, front_speed
 from ._modes import as_modes, peaks_that_matter
 from ._optimiser import Peak
-from ._posterior import Law, LogPosterior, law_radius, model_law
+from ._posterior import LogPosterior
 from ._priors import Prior
 from ._result import FitResult
 from ._sampler import MOST_DRAWS, Chains, check_lengths, metropolis
@@ -50,8 +51,8 @@ def fit(
         Number of independent chains.
     iterations : int, optional
         Steps per chain, burn-in included. The default is 250,000, falling to 50,000 for a series
-        with many distinct times, and 20,000 for a `law`. A default run that has not converged, or
-        whose ESS is below 2,000, is redone four times as long, at most twice.
+        with many distinct times, and 20,000 for an uncompiled `law`. A default run that has not
+        converged, or whose ESS is below 2,000, is redone four times as long, at most twice.
     burn_in : int, optional
         Default: a fifth of the iterations.
     seed : int or numpy.random.Generator, optional
@@ -67,8 +68,10 @@ def fit(
     """
     posterior = LogPosterior(data, prior, law=law, q=q, mass_fraction=mass_fraction)
     seed = recordable_seed(seed)
-    usual = 20_000 if law else int(np.clip(2_500_000 // len(set(data.day)), 50_000, 250_000))
-    runs = plan_runs(chains, iterations, burn_in, thin, usual)
+    usual = int(np.clip(2_500_000 // len(set(data.day)), 50_000, 250_000))
+    runs = plan_runs(
+        chains, iterations, burn_in, thin, usual if posterior._compiled_walk else 20_000
+    )
 
     peaks = peaks_that_matter(posterior)
     for run in runs:

@@ -13,6 +13,7 @@ from ._model import EDGE_FACTOR
 from ._radius import colony_radius
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+LOG_BOUND = 100.0  # no log-parameter goes further from zero, so nothing overflows
 
 
 class Summary(NamedTuple):
@@ -43,6 +44,25 @@ def summary_log_likelihood(
         squares += summary.counts[j] * (summary.means[j] - log_unit - log_radius[j]) ** 2
     normalisation = summary.size * (log_sigma_o + LOG_ROOT_TWO_PI)
     return -0.5 * squares * math.exp(-2 * log_sigma_o) - normalisation
+
+
+class Terms(NamedTuple):
+    """The data and the prior, in the form that compiled densities take."""
+
+    summary: Summary
+    prior_mean: Array
+    prior_sd: Array
+    prior_peak: float
+
+
+@inlined
+def log_prior(x: Array, terms: Terms) -> float:
+    total = terms.prior_peak
+    for k in range(len(x)):
+        total -= 0.5 * ((x[k] - terms.prior_mean[k]) / terms.prior_sd[k]) ** 2
+        if abs(x[k]) > LOG_BOUND:
+            total = -math.inf
+    return total
 
 
 def simulate(

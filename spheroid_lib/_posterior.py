@@ -1,9 +1,7 @@
 """The log-posterior of the non-local model, or of any other growth law."""
 
 import math
-from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,49 +9,29 @@ from numpy.typing import ArrayLike
 from ._checks import Array
 from ._compile import compiled, inlined
 from ._data import GrowthData
+from ._laws import Law, law_densities, law_walk
 from ._model import MASS_FRACTION, STEEPNESS
-from ._observation import LOG_ROOT_TWO_PI, Summary, summarise, summary_log_likelihood
+from ._observation import LOG_ROOT_TWO_PI, Terms, log_prior, summarise, summary_log_likelihood
 from ._priors import PARAMETERS, Prior, named_prior
-from ._radius import colony_radius
 from ._sampler import walk
 from ._table import LOG_SMALLEST, Table, fill_log_rho
 from ._table_builder import similarity_table
 
-Law = Callable[..., ArrayLike]
-LOG_BOUND = 100.0  # no log-parameter goes further from zero, so nothing overflows
-
-
-class _Terms(NamedTuple):
-    summary: Summary
-    prior_mean: Array
-    prior_sd: Array
-    prior_peak: float
-
 
 @inlined
-def _log_prior(x: Array, terms: _Terms) -> float:
-    total = terms.prior_peak
-    for k in range(len(x)):
-        total -= 0.5 * ((x[k] - terms.prior_mean[k]) / terms.prior_sd[k]) ** 2
-        if abs(x[k]) > LOG_BOUND:
-            total = -math.inf
-    return total
-
-
-@inlined
-def _model_density(x: Array, context: tuple[_Terms, Table, float, Array]) -> float:
+def _model_density(x: Array, context: tuple[Terms, Table, float, Array]) -> float:
     terms, table, log_edge_factor, log_rho = context
     log_alpha, log_sigma_k, log_sigma_o, log_sigma_i = x[0], x[1], x[2], x[3]
     log_size = log_edge_factor + log_sigma_i - log_sigma_k
     # An early return would cost a quarter of the speed: Numba would count references to the arrays.
     fill_log_rho(table, log_size, math.exp(log_alpha), terms.summary.elapsed, log_rho)
-    prior = _log_prior(x, terms)
+    prior = log_prior(x, terms)
     total = prior + summary_log_likelihood(terms.summary, log_rho, log_sigma_k, log_sigma_o)
     return total if log_size >= LOG_SMALLEST and prior > -math.inf else -math.inf
 
 
 @compiled
-def _model_densities(terms: _Terms, table: Table, log_edge_factor: float, x: Array) -> Array:
+def _model_densities(terms: Terms, table: Table, log_edge_factor: float, x: Array) -> Array:
     context = (terms, table, log_edge_factor, np.empty(len(terms.summary.elapsed)))
     out = np.empty(len(x))
     for m in range(len(x)):
@@ -63,21 +41,10 @@ def _model_densities(terms: _Terms, table: Table, log_edge_factor: float, x: Arr
 
 @compiled
 def _model_walk(
-    terms: _Terms, table: Table, log_edge_factor: float, path: Array, values: Array, logs: Array
+    terms: Terms, table: Table, log_edge_factor: float, path: Array, values: Array, logs: Array
 ) -> int:
     context = (terms, table, log_edge_factor, np.empty(len(terms.summary.elapsed)))
     return walk(_model_density, context, path, values, logs)
-
-
-@compiled
-def _law_densities(terms: _Terms, noise: int, x: Array, radius: Array) -> Array:
-    out = np.empty(len(x))
-    for m in range(len(x)):
-        out[m] = _log_prior(x[m], terms)
-        if out[m] > -math.inf:
-            log_radius = np.log(np.where(radius[m] < 0, 0.0, radius[m]))
-            out[m] += summary_log_likelihood(terms.summary, log_radius, 0.0, x[m, noise])
-    return out
 
 
 class LogPosterior:
@@ -99,6 +66,7 @@ class LogPosterior:
         A growth law to use in place of the non-local model. ``law(elapsed_days, **parameters)``
         returns radii in mm, and must broadcast over arrays. Its parameters are those of `prior`
         other than ``sigma_o``. A radius that is not positive makes the parameters impossible.
+        Decorate it with ``numba.njit``, and `metropolis` runs compiled and far faster.
     q, mass_fraction : float
         As in `colony_radius`.
 
@@ -133,13 +101,15 @@ class LogPosterior:
             )
         mean = np.log([self.prior.median[name] for name in self.names])
         sd = np.array([self.prior.log_sd[name] for name in self.names])
-        self._terms = _Terms(summarise(data), mean, sd, -np.sum(np.log(sd) + LOG_ROOT_TWO_PI))
+        self._terms = Terms(summarise(data), mean, sd, -np.sum(np.log(sd) + LOG_ROOT_TWO_PI))
         self._law = law
         if law is None:
             self._model = self._terms, similarity_table(q, mass_fraction), np.log(data.edge_factor)
         # The sampler looks for these two.
         self._labels = [f"log {name}" for name in self.names]
-        self._compiled_walk = None if law else partial(_model_walk, *self._model)
+        self._compiled_walk = (
+            law_walk(law, self.names, self._terms) if law else partial(_model_walk, *self._model)
+        )
 
     def __call__(self, log_parameters: ArrayLike) -> Array:
         x = np.asarray(log_parameters, dtype=float)
@@ -150,23 +120,7 @@ class LogPosterior:
             raise ValueError("The log-parameters must not be NaN.")
         if self._law is None:
             return _model_densities(*self._model, rows).reshape(x.shape[:-1])[()]
-        with np.errstate(all="ignore"):
-            parameters = dict(zip(self.names, np.exp(rows.T), strict=True))
-            radius = law_radius(self._law, self._terms.summary.elapsed, parameters)
-        values = _law_densities(self._terms, self.names.index("sigma_o"), rows, radius)
-        return values.reshape(x.shape[:-1])[()]
+        return law_densities(self._law, self.names, self._terms, rows).reshape(x.shape[:-1])[()]
 
     def _parameters(self, log_parameters: Array) -> dict[str, float]:
         return dict(zip(self.names, np.exp(log_parameters).tolist(), strict=True))
-
-
-def model_law(data: GrowthData, q: float, mass_fraction: float) -> Law:
-    """The non-local model in the form of any other growth law."""
-    return partial(colony_radius, edge_factor=data.edge_factor, q=q, mass_fraction=mass_fraction)
-
-
-def law_radius(law: Law, elapsed: Array, parameters: Mapping[str, Array]) -> Array:
-    """Radii for parameters of shape (m,), with shape (m, times)."""
-    radius = np.empty((len(parameters["sigma_o"]), len(elapsed)))
-    radius[:] = law(elapsed, **{k: v[:, None] for k, v in parameters.items() if k != "sigma_o"})
-    return radius

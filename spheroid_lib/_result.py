@@ -11,8 +11,8 @@ from scipy.special import ndtri
 
 from ._checks import Array, finite, fraction
 from ._data import GrowthData
+from ._laws import Law, law_radius, model_law
 from ._modes import Mode
-from ._posterior import Law, law_radius, model_law
 from ._priors import Prior
 from ._summary import as_html, as_text
 

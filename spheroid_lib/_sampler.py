@@ -203,7 +203,7 @@ def metropolis(
     ----------
     log_density : callable
         Takes a state of shape (dimensions,) and returns a number, or ``-inf`` where the state is
-        impossible. NaN is an error. A `LogPosterior` of the non-local model runs compiled.
+        impossible. NaN is an error. A `LogPosterior` runs compiled, if its law allows.
     start : array_like, shape (chains, dimensions) or (dimensions,)
         First state of each chain. At most 64 chains.
     iterations, burn_in : int

@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from scipy import stats
@@ -129,7 +130,23 @@ def test_another_law_has_its_closed_form_posterior():
     np.testing.assert_allclose(np.log(result.predict(50).predictive[:, 0]), band, atol=0.05)
 
 
-def test_a_law_that_gives_nan_is_an_error_that_names_the_parameters():
+def test_a_compiled_law_walks_the_same_chain():
+    def law(days, speed, start):  # not in the prior's order, and negative for some proposals
+        return start + (speed - 0.3) * days
+
+    chains = []
+    for form in (law, numba.njit(law)):
+        posterior = sl.LogPosterior(V79, LINE, law=form)
+        run = {"iterations": 3000, "burn_in": 0, "covariance": 3e-4 * np.eye(3), "seed": 1}
+        chains.append(sl.metropolis(posterior, np.log([0.4, 0.311, 0.1]), **run))
+    assert posterior._compiled_walk and chains[0].acceptance > 0.05
+    np.testing.assert_allclose(chains[1].draws, chains[0].draws, rtol=1e-9)
+    np.testing.assert_allclose(chains[1].log_density, chains[0].log_density, rtol=1e-9)
+
+
+@pytest.mark.parametrize("form", [lambda law: law, numba.njit], ids=["plain", "compiled"])
+def test_a_law_that_gives_nan_is_an_error_that_names_the_parameters(form):
+    @form
     def law(days, start, speed):
         return np.where(speed > 0.0105, np.nan, start + speed * days)
 
