@@ -47,7 +47,9 @@ def _ours(posterior: sl.LogPosterior, starts: np.ndarray, steps: int) -> np.ndar
     return sl.metropolis(posterior, starts, **run).draws
 
 
-def _emcee(posterior: sl.LogPosterior, starts: np.ndarray, steps: int, **options) -> np.ndarray:
+def _emcee(
+    posterior: sl.LogPosterior, starts: np.ndarray, steps: int, **options: object
+) -> np.ndarray:
     sampler = emcee.EnsembleSampler(*starts.shape, posterior, vectorize=True, **options)
     state = emcee.State(starts, random_state=np.random.RandomState(1).get_state())
     sampler.run_mcmc(state, steps)
