@@ -30,6 +30,7 @@ results: dict[str, object] = {"machine": machine()}
 for section in (
     samplers.paper_runs,
     samplers.peers,
+    samplers.other_laws,
     solvers.accuracy_against_cost,
     commands.one_fit,
     commands.lab_files,

@@ -1,12 +1,14 @@
 """The paper's run length, and our sampler against its peers on the same log-posterior."""
 
 from functools import partial
+from itertools import product
 from time import perf_counter
 
 import emcee
 import numpy as np
 import pints
 from arviz_stats.base import array_stats
+from numba import njit
 
 import spheroid_lib as sl
 
@@ -42,21 +44,36 @@ def paper_runs() -> Rows:
         }
 
 
-def _ours(posterior: sl.LogPosterior, starts: np.ndarray, steps: int) -> np.ndarray:
-    run = {"iterations": steps, "burn_in": steps // 5, "seed": 1, "threads": 1, "progress": False}
-    return sl.metropolis(posterior, starts, **run).draws
+def other_laws() -> Rows:
+    """The cost of a step for a growth law in plain Python, and compiled."""
+
+    def linear(days: np.ndarray, start: float, speed: float) -> np.ndarray:
+        return start + speed * days
+
+    median = {"start": 0.4, "speed": 0.01, "sigma_o": 0.1}
+    prior, start = sl.Prior(median, dict.fromkeys(median, 1)), np.log(list(median.values()))
+    for name, law, steps in (("plain", linear, 20_000), ("compiled", njit(linear), 500_000)):
+        posterior = sl.LogPosterior(sl.load_dataset("V-79"), prior, law=law)
+        yield {"law": name, "step_s": seconds(partial(_ours, posterior, start, steps, 1)) / steps}
+
+
+def _ours(
+    posterior: sl.LogPosterior, starts: np.ndarray, steps: int, seed: int, threads: int = 1
+) -> np.ndarray:
+    run = {"iterations": steps, "burn_in": steps // 5, "progress": False}
+    return sl.metropolis(posterior, starts, seed=seed, threads=threads, **run).draws
 
 
 def _emcee(
-    posterior: sl.LogPosterior, starts: np.ndarray, steps: int, **options: object
+    posterior: sl.LogPosterior, starts: np.ndarray, steps: int, seed: int, **options: object
 ) -> np.ndarray:
     sampler = emcee.EnsembleSampler(*starts.shape, posterior, vectorize=True, **options)
-    state = emcee.State(starts, random_state=np.random.RandomState(1).get_state())
+    state = emcee.State(starts, random_state=np.random.RandomState(seed).get_state())
     sampler.run_mcmc(state, steps)
     return sampler.get_chain(discard=steps // 5).swapaxes(0, 1)
 
 
-def _pints(posterior: sl.LogPosterior, starts: np.ndarray, steps: int) -> np.ndarray:
+def _pints(posterior: sl.LogPosterior, starts: np.ndarray, steps: int, seed: int) -> np.ndarray:
     class Density(pints.LogPDF):
         def n_parameters(self) -> int:
             return starts.shape[1]
@@ -64,7 +81,7 @@ def _pints(posterior: sl.LogPosterior, starts: np.ndarray, steps: int) -> np.nda
         def __call__(self, x: np.ndarray) -> float:
             return posterior(x)
 
-    np.random.seed(1)  # noqa: NPY002 (PINTS draws from the global generator)
+    np.random.seed(seed)  # noqa: NPY002 (PINTS draws from the global generator)
     method = pints.HaarioBardenetACMC
     controller = pints.MCMCController(Density(), len(starts), starts, method=method)
     controller.set_max_iterations(steps)
@@ -73,9 +90,10 @@ def _pints(posterior: sl.LogPosterior, starts: np.ndarray, steps: int) -> np.nda
 
 
 def peers() -> Rows:
-    """Effective samples per second on one core. A fifth of each run is burn-in, and is timed."""
+    """Effective samples per second, for three seeds. A fifth of each run is timed burn-in."""
     contenders = [
         ("spheroid_lib", _ours, 4, 250_000),
+        ("spheroid_lib, two cores", partial(_ours, threads=2), 4, 250_000),
         ("emcee, 32 walkers", _emcee, 32, 15_000),
         ("emcee, 256 walkers", _emcee, 256, 8000),
         ("emcee, 256 walkers, DE move", partial(_emcee, moves=emcee.moves.DEMove()), 256, 8000),
@@ -83,16 +101,17 @@ def peers() -> Rows:
     ]
     for line in PAPER_STEPS:
         _, posterior, best = _problem(line)
-        for name, sampler, chains, steps in contenders:
-            starts = best + np.random.default_rng(1).normal(0, 0.01, (chains, len(best)))
-            sampler(posterior, starts, 50)
+        for seed, (name, sampler, chains, steps) in product((1, 2, 3), contenders):
+            starts = best + np.random.default_rng(seed).normal(0, 0.01, (chains, len(best)))
+            sampler(posterior, starts, 50, seed)
             began = perf_counter()
-            draws = sampler(posterior, starts, steps)
+            draws = sampler(posterior, starts, steps, seed)
             took = perf_counter() - began
             ess = min(float(array_stats.ess(x, method="bulk")) for x in np.moveaxis(draws, 2, 0))
             yield {
                 "line": line,
                 "sampler": name,
+                "seed": seed,
                 "evaluations": chains * steps,
                 "seconds": took,
                 "ess": ess,

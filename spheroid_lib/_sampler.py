@@ -196,7 +196,7 @@ def metropolis(
 
     Each iteration adds a normal step to the state, and moves there with probability
     ``min(1, new density / old density)``. During burn-in, and only then, the step's size is tuned
-    towards 23.4% acceptance (Gelman et al. 1997) and its shape is learnt from the chain so far
+    towards 23.4% acceptance (Roberts et al. 1997) and its shape is learnt from the chain so far
     (Haario et al. 2001). Chains share nothing, so the draws do not depend on `threads`.
 
     Parameters
