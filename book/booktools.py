@@ -20,7 +20,7 @@ PALETTE = ["#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#0
 # At this width and type size the labels can still be read when a phone shrinks the figure.
 plt.rcParams.update(
     {
-        "axes.prop_cycle": cycler(color=PALETTE),
+        "axes.prop_cycle": cycler(color=PALETTE[3:7]),  # the first three are the cell lines'
         "axes.spines.right": False,
         "axes.spines.top": False,
         "axes.titlesize": "medium",

@@ -67,8 +67,10 @@ class FitResult:
         As from `find_modes`.
     best_draw : dict of str to float
         The state of highest density that a chain visited: the paper's estimate of the MAP.
-    ess, r_hat : dict of str to float
-        Rank-normalised bulk effective sample size and split R-hat of `draws`.
+    ess : dict of str to float
+        Rank-normalised bulk effective sample size of each of `draws`.
+    r_hat : dict of str to float
+        Their rank-normalised split R-hat.
     converged : bool
         True if R-hat is at most 1.01, ESS is at least 400, and every major mode was visited.
     warnings : tuple of str

@@ -42,7 +42,8 @@ def as_text(fit: dict[str, Any]) -> str:
         for row in rows
     ]
     remarks = [
-        textwrap.fill(f"{kind}: {text}", 88, subsequent_indent="  ") for kind, text in _remarks(fit)
+        textwrap.fill(f"{kind}: {text}", 79, subsequent_indent="  ", break_on_hyphens=False)
+        for kind, text in _remarks(fit)
     ]
     return "\n".join([_title(fit), *table, *remarks])
 
@@ -61,6 +62,6 @@ def as_html(fit: dict[str, Any]) -> str:
     )
     return (
         f'<div class="spheroid-fit tex2jax_ignore mathjax_ignore"><p>{escape(_title(fit))}</p>'
-        f'<div style="overflow-x:auto"><table><thead><tr>{head}</tr></thead>'
+        f'<div style="overflow-x:auto;margin-bottom:0.5em"><table><thead><tr>{head}</tr></thead>'
         f"<tbody>{rows}</tbody></table></div>{remarks}</div>"
     )

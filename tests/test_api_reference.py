@@ -10,7 +10,6 @@ import spheroid_lib as sl
 
 
 def test_public_names_are_exactly_those_of_all():
-    # autodoc lists dir(sl), so a lazily exported name must be in the module's __dir__.
     assert {name for name in dir(sl) if not name.startswith("_")} == set(sl.__all__)
 
 
