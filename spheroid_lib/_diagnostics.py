@@ -49,18 +49,18 @@ def convergence_faults(
     # Chains that agree with each other can still all be trapped.
     states = chains.draws.reshape(-1, chains.draws.shape[-1])
     for number, peak in enumerate(peaks, 1):
-        if peak in major(peaks):
+        if peak in heavy(peaks, 1 / 50):  # a lighter one cannot hold an end of a 95% interval
             whitened = np.linalg.solve(
                 np.linalg.cholesky(peak.covariance), (states - peak.position).T
             )
             if np.min(np.sum(whitened**2, axis=0)) > 2 * states.shape[1]:
-                yield f"no chain visited mode {number}, which holds much of the posterior"
+                yield f"no chain visited mode {number}, which is heavy enough to move the intervals"
 
 
-def major(peaks: list[Peak]) -> list[Peak]:
-    """The peaks with at least a twentieth of the mass of the heaviest, heaviest first."""
+def heavy(peaks: list[Peak], share: float) -> list[Peak]:
+    """The peaks with at least `share` of the mass of the heaviest, heaviest first."""
     ranked = sorted(peaks, key=lambda peak: -peak.log_mass)
-    return [peak for peak in ranked if peak.log_mass > ranked[0].log_mass - math.log(20)]
+    return [peak for peak in ranked if peak.log_mass > ranked[0].log_mass + math.log(share)]
 
 
 def posterior_warnings(posterior: LogPosterior, chains: Chains, peaks: list[Peak]) -> Iterator[str]:

@@ -1,11 +1,13 @@
 """From measurements to a result: find the modes, sample, and check the run."""
 
+from itertools import combinations
+
 import numpy as np
 
 from ._applicability import applicability_warnings, reading_notes
 from ._checks import Array, generator, whole
 from ._data import GrowthData
-from ._diagnostics import convergence_faults, ess_and_r_hat, major, posterior_warnings
+from ._diagnostics import convergence_faults, ess_and_r_hat, heavy, posterior_warnings
 from ._laws import Law, law_radius, model_law
 from ._model import MASS_FRACTION, STEEPNESS, front_speed
 from ._modes import as_modes, peaks_that_matter
@@ -18,6 +20,7 @@ from ._version import __version__
 
 _STORED = 40_000  # draws kept by default, over all chains
 _WANTED_ESS = 2000
+_MAJOR = 1 / 20  # of the heaviest mode's mass: chains start, and tune their steps, at such modes
 _LEAST_STORED = 10  # in each chain, for the diagnostics
 
 
@@ -39,7 +42,8 @@ def fit(
 ) -> FitResult:
     """Fit the model to one series: find the posterior's modes, then sample it by `metropolis`.
 
-    Chains start around the major modes in turn, so R-hat notices if they cannot cross between them.
+    Chains start around the major modes in turn and try jumps between the modes, so R-hat notices
+    if they still cannot cross.
 
     Parameters
     ----------
@@ -58,7 +62,7 @@ def fit(
     seed : int or numpy.random.Generator, optional
         The same seed gives the same draws. Without one, a seed is drawn and recorded.
     proposal : {"shaped", "isotropic"}
-        "isotropic" is the paper's.
+        "isotropic" is the paper's, and makes no jumps.
     thin : int, optional
         Store every `thin`-th state. The default stores at most 40,000 in all; 1 stores everything.
     law, q, mass_fraction
@@ -74,13 +78,15 @@ def fit(
     )
 
     peaks = peaks_that_matter(posterior)
+    jumps = [b.position - a.position for a, b in combinations(peaks, 2)]
     for run in runs:
         rng = generator(seed)
-        starts, covariance = _spread(posterior, major(peaks), chains, rng)
+        starts, covariance = _spread(posterior, heavy(peaks, _MAJOR), chains, rng)
         sample = metropolis(
             posterior,
             starts,
             covariance=covariance,
+            jumps=jumps if jumps and proposal == "shaped" else None,
             seed=rng,
             proposal=proposal,
             threads=threads,

@@ -201,7 +201,7 @@ def plot_traces(result: FitResult, ax: Sequence[Axes] | None = None) -> list[Axe
 
 
 def plot_corner(result: FitResult, figure: Figure | None = None) -> Figure:
-    """Pairwise posteriors of the base-10 log-parameters, with 68% and 95% contours and the MAP.
+    """Pairwise posteriors on logarithmic axes, with 68% and 95% contours and the MAP.
 
     Parameters
     ----------
@@ -212,14 +212,15 @@ def plot_corner(result: FitResult, figure: Figure | None = None) -> Figure:
     """
     from corner import corner
 
-    logs = np.log10([result.draws[name].ravel() for name in result.map]).T
-    low, high = np.quantile(logs, [0.0005, 0.9995], axis=0)
-    return corner(
-        logs,
+    draws = np.transpose([result.draws[name].ravel() for name in result.map])
+    ends = np.quantile(draws, [0.0005, 0.9995], axis=0).T * [1 - 1e-9, 1 + 1e-9]
+    figure = corner(
+        draws,
         bins=40,
-        range=np.transpose([low - 1e-9, high + 1e-9]),
-        labels=[r"$\log_{10}$ " + _label(name) for name in result.map],
-        truths=np.log10(list(result.map.values())),
+        range=ends,
+        axes_scale="log",
+        labels=[_label(name) for name in result.map],
+        truths=list(result.map.values()),
         truth_color="0.35",
         color=_colour(result),
         levels=(0.68, 0.95),
@@ -227,10 +228,19 @@ def plot_corner(result: FitResult, figure: Figure | None = None) -> Figure:
         plot_datapoints=False,
         plot_density=False,
         fill_contours=True,
-        max_n_ticks=3,
+        labelpad=0.12,
         quiet=True,
         fig=figure or plt.figure(figsize=(7, 7)),
     )
+    for number, panel in enumerate(figure.axes):
+        row, column = divmod(number, len(ends))
+        if column <= row:
+            _log_ticks(panel.xaxis, ends[column])
+            panel.tick_params(labelbottom=row == len(ends) - 1, labelleft=column == 0 < row)
+        if column < row:
+            _log_ticks(panel.yaxis, ends[row])
+    figure.subplots_adjust(left=0.12, bottom=0.12, wspace=0.12, hspace=0.12)
+    return figure
 
 
 def standalone_figure(result: FitResult, name: str) -> Figure:

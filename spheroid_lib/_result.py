@@ -72,7 +72,7 @@ class FitResult:
     r_hat : dict of str to float
         Their rank-normalised split R-hat.
     converged : bool
-        True if R-hat is at most 1.01, ESS is at least 400, and every major mode was visited.
+        True if R-hat is at most 1.01, ESS is at least 400, and no mode that matters was missed.
     warnings : tuple of str
         Reasons for caution.
     notes : tuple of str

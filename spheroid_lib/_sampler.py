@@ -17,6 +17,7 @@ from ._parallel import StoppablePool, check_stopped, cores
 PROPOSALS = ("shaped", "isotropic")
 MOST_CHAINS, MOST_ITERATIONS, MOST_DRAWS = 64, 100_000_000, 20_000_000
 _TARGET_ACCEPTANCE = 0.234
+_JUMP_SHARE = 0.1  # of the steps after burn-in, if there are jumps to try
 
 
 @inlined
@@ -106,12 +107,15 @@ class _Chain:
             f"The log-density is {str(value).replace('nan', 'NaN')} at {where}. {advice}"
         )
 
-    def advance(self, count: int) -> tuple[Array, Array, int]:
+    def advance(self, count: int, jumps: Array | None = None) -> tuple[Array, Array, int]:
         """Take `count` steps. Returns the states, their log-densities, and the number of moves."""
         check_stopped()
         path, values = np.empty((count + 1, len(self.state))), np.empty(count + 1)
         path[0], values[0] = self.state, self.value
         path[1:] = self.step_rng.standard_normal(path[1:].shape) @ (self.scale * self.shape.T)
+        if jumps is not None:
+            rows = 1 + np.flatnonzero(self.step_rng.random(count) < _JUMP_SHARE)
+            path[rows] = self.step_rng.choice(np.vstack([jumps, -jumps]), len(rows))
         thresholds = -self.threshold_rng.standard_exponential(count)
         if self.compiled_walk:
             moves = self.compiled_walk(path, values, thresholds)
@@ -148,10 +152,12 @@ class _Chain:
             self.scale = 2.38 / math.sqrt(size)
             self.shape = np.linalg.cholesky(np.cov(states.T) + 1e-4 * old)
 
-    def sample(self, count: int, thin: int, draws: Array, log_density: Array) -> None:
+    def sample(
+        self, count: int, thin: int, jumps: Array | None, draws: Array, log_density: Array
+    ) -> None:
         """Take `count` steps with the proposal fixed, and store every `thin`-th state."""
         for first in range(0, count, self.block):
-            path, values, moves = self.advance(min(self.block, count - first))
+            path, values, moves = self.advance(min(self.block, count - first), jumps)
             self.moves += moves
             kept = slice(-first % thin, None, thin)
             stored = slice(-(-first // thin), -(-(first + len(path)) // thin))
@@ -188,6 +194,7 @@ def metropolis(
     seed: int | np.random.Generator | None = None,
     proposal: str = "shaped",
     covariance: ArrayLike | None = None,
+    jumps: ArrayLike | None = None,
     thin: int = 1,
     threads: int | None = None,
     progress: bool = True,
@@ -214,6 +221,9 @@ def metropolis(
         Steps shaped to the distribution's covariance, or the paper's multiple of the identity.
     covariance : array_like, shape (dimensions, dimensions) or one for each chain, optional
         First guess at the distribution's covariance. Default: 0.01 times the identity.
+    jumps : array_like, shape (n, dimensions), optional
+        Displacements between modes. After burn-in, one step in ten is one of these or its
+        opposite, which lets a chain cross a valley and keeps the proposal symmetric.
     thin : int
         Store every `thin`-th state. At most 20 million are stored.
     threads : int, optional
@@ -230,13 +240,16 @@ def metropolis(
     if threads is None:
         threads = cores() if getattr(log_density, "_compiled_walk", None) else 1
     shapes = _first_shapes(covariance, count, size, shaped)
+    leaps = None if jumps is None else finite("jumps", jumps)
+    if leaps is not None and (leaps.shape[1:] != (size,) or not leaps.size):
+        raise ValueError(f"jumps must have shape (n, {size}), got {leaps.shape}.")
     rngs = generator(seed).spawn(count)
     chains = [_Chain(log_density, *own) for own in zip(starts, shapes, rngs, strict=True)]
     draws, values = np.empty((count, stored, size)), np.empty((count, stored))
 
     def run(c: int) -> None:
         chains[c].tune(burn_in, shaped)
-        chains[c].sample(iterations - burn_in, thin, draws[c], values[c])
+        chains[c].sample(iterations - burn_in, thin, leaps, draws[c], values[c])
 
     bar = tqdm(
         total=count * iterations, unit_scale=True, delay=5, leave=False, disable=not progress

@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import spheroid_lib as sl
-from spheroid_lib import _diagnostics, _fitting
+from spheroid_lib import _diagnostics, _fitting, _sampler
 
 REFERENCE = json.loads((Path(__file__).parent / "reference" / "posteriors.json").read_text())
 V79 = sl.load_dataset("V-79")
@@ -92,9 +92,20 @@ def two_speeds(days, start, speed):
     return start + 0.01 * days * np.exp(np.log(speed / 0.01) * np.log(speed))
 
 
+def test_a_light_mode_beyond_a_deep_valley_reaches_the_interval():
+    # The two modes are mirror images, so the prior alone sets their weights: 96.5% and 3.5%.
+    width = np.log(100) / np.sqrt(2 * np.log(96.5 / 3.5))
+    prior = replace(LINE, log_sd={**LINE.log_sd, "speed": width})
+    result = sl.fit(V79, prior, law=two_speeds, iterations=20_000, seed=1)
+    assert result.converged
+    assert np.mean(result.draws["speed"] > 0.1) == pytest.approx(0.035, abs=0.01)
+    assert result.quantiles["speed"][2] == pytest.approx(1, abs=0.1)
+
+
 def test_chains_trapped_together_in_a_minor_mode_do_not_pass(monkeypatch):
     prior = replace(LINE, log_sd={**LINE.log_sd, "speed": 2})
     spread = _fitting._spread
+    monkeypatch.setattr(_sampler, "_JUMP_SHARE", 0)
     minor = _fitting.peaks_that_matter(sl.LogPosterior(V79, prior, law=two_speeds))[1:]
     monkeypatch.setattr(_fitting, "_spread", lambda p, _, n, rng: spread(p, minor, n, rng))
     result = sl.fit(V79, prior, law=two_speeds, iterations=8000, seed=1)

@@ -63,4 +63,4 @@ def test_corner_has_a_panel_for_each_pair(result):
     axes = sl.plot_corner(result).axes
     assert len(axes) == 16
     low, high = axes[12].get_xlim()
-    assert low < np.log10(result.quantiles["alpha"][0]) < np.log10(result.map["alpha"]) < high
+    assert low < result.quantiles["alpha"][0] < result.map["alpha"] < high

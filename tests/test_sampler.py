@@ -140,3 +140,16 @@ def test_a_long_run_shows_progress_and_stops_on_ctrl_c():
             assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
         finally:
             process.kill()
+
+
+def test_jumps_weigh_distant_modes_that_steps_cannot_cross():
+    def two_humps(x):
+        return np.logaddexp(np.log(0.8) - x[0] ** 2 / 2, np.log(0.2 / 2) - (x[0] - 90) ** 2 / 8)
+
+    run = {"iterations": 60_000, "burn_in": 2000, "seed": 1}
+    assert sl.metropolis(two_humps, [0], **run).draws.max() < 45
+    draws = sl.metropolis(two_humps, [0], jumps=[[89]], **run).draws.ravel()
+    assert np.mean(draws > 45) == pytest.approx(0.2, abs=0.03)
+    assert (draws[draws > 45].mean(), draws[draws > 45].std()) == pytest.approx((90, 2), abs=0.2)
+    with pytest.raises(ValueError, match=r"jumps must have shape \(n, 1\)"):
+        sl.metropolis(two_humps, [0], jumps=[89], **run)
