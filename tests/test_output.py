@@ -15,6 +15,7 @@ import xarray as xr
 from arviz_stats.base import array_stats
 
 import spheroid_lib as sl
+from spheroid_lib._output.folder import folder_name
 
 RUN = {"iterations": 2000, "seed": 2**70, "progress": False}
 OLD = "old 细胞 $x^$"
@@ -139,6 +140,12 @@ def test_a_file_that_cannot_be_written_loses_nothing_else(locked, tmp_path, monk
     assert len(after) == 5 and set(before) < set(after)
     changed = {file.name for file in before if after[file] != before[file]}
     assert changed - {"result.nc"} == {"summary.csv", "report.html"} - {locked}
+
+
+@pytest.mark.parametrize(("encoding", "stem"), [("utf-8", "Zoë_细-"), ("ascii", "Zo-")])
+def test_a_folders_name_is_one_that_the_system_can_spell(encoding, stem, monkeypatch):
+    monkeypatch.setattr("sys.getfilesystemencoding", lambda: encoding)
+    assert folder_name("Zoë 细").startswith(stem)
 
 
 def test_names_stay_text(tmp_path):

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import sys
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -21,7 +22,9 @@ _FIGURES = ("fit", "map", "marginals", "autocorrelation", "traces", "corner")
 
 def folder_name(group: str) -> str:
     """A name that is safe on any file system. The digest keeps similar groups apart."""
-    stem = re.sub(r"[^\w-]+", "_", group)[:40].strip("_-") or "group"
+    encoding = sys.getfilesystemencoding()
+    spellable = group.encode(encoding, "replace").decode(encoding)
+    stem = re.sub(r"[^\w-]+", "_", spellable)[:40].strip("_-") or "group"
     return f"{stem}-{hashlib.sha256(group.encode(errors='backslashreplace')).hexdigest()[:8]}"
 
 
