@@ -62,7 +62,7 @@ def scaled_radius(tau: Array, size: float, q: float, mass_fraction: float) -> Ar
     matched to the solution.
     """
     horizon = 256 * max(1.0, -math.log(size) / 3)  # a tiny colony is slow to form a front
-    colony = Colony(size, q, min(horizon, tau.max()))
+    colony = Colony(size, q, min(horizon, float(tau.max())))
     late = tau > horizon
     anchors = horizon * np.array([0.5, 0.75, 1.0] if late.any() else [])
     profiles = colony.profiles(np.concatenate([tau[~late], anchors]))
@@ -145,7 +145,7 @@ def solve(
     edge = positive_number("edge_factor", edge_factor) * positive_number("sigma_i", sigma_i)
     share = fraction("mass_fraction", mass_fraction)
     refinement = whole("refinement", refinement, 1, 8)
-    colony = Colony(edge / sigma_k, positive_number("q", q), tau.max(), refinement)
+    colony = Colony(edge / sigma_k, positive_number("q", q), float(tau.max()), refinement)
     profiles = colony.profiles(tau)
     mesh = Mesh(sigma_k * colony.mesh.edges)
     return Solution(days, mesh.quantile(profiles, share), profiles @ mesh.volumes, mesh, profiles)
