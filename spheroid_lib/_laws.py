@@ -41,12 +41,11 @@ def law_densities(law: Law, names: tuple[str, ...], terms: Terms, x: Array) -> A
 
 
 @inlined
-def _density(terms: Terms, noise: int, x: Array, radius: Array) -> float:
-    """`radius` is overwritten."""
+def _density(terms: Terms, prior: float, log_sigma_o: float, radius: Array) -> float:
+    """The log-prior `prior` plus the log-likelihood. `radius` is overwritten."""
     for j in range(len(radius)):
         radius[j] = -math.inf if radius[j] < 0 else math.log(radius[j])
-    prior = log_prior(x, terms)
-    total = prior + summary_log_likelihood(terms.summary, radius, 0.0, x[noise])
+    total = prior + summary_log_likelihood(terms.summary, radius, 0.0, log_sigma_o)
     return total if prior > -math.inf else -math.inf
 
 
@@ -54,7 +53,7 @@ def _density(terms: Terms, noise: int, x: Array, radius: Array) -> float:
 def _densities(terms: Terms, noise: int, x: Array, radius: Array) -> Array:
     out = np.empty(len(x))
     for m in range(len(x)):
-        out[m] = _density(terms, noise, x[m], radius[m])
+        out[m] = _density(terms, log_prior(x[m], terms), x[m, noise], radius[m])
     return out
 
 
@@ -74,10 +73,11 @@ def _compile_walk(law: Law, count: int) -> Callable[..., int]:
         terms, noise, order, parameters, radius = context
         for k in range(count):
             parameters[k] = math.exp(x[order[k]])
-        if log_prior(x, terms) > -math.inf:  # beyond the bound the law might divide by zero
+        prior = log_prior(x, terms)
+        if prior > -math.inf:  # beyond the bound the law might divide by zero
             values: tuple = to_fixed_tuple(parameters, count)  # type: ignore[call-arg]
             radius[:] = law(terms.summary.elapsed, *values)
-        return _density(terms, noise, x, radius)
+        return _density(terms, prior, x[noise], radius)
 
     @uncached
     def run(
